@@ -1,0 +1,36 @@
+//! The settings of one run.
+
+use std::time::Duration;
+
+use lucajit_runtime::Stop;
+
+/// How a program is executed. Every tier gives the same output and the same errors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tier {
+    /// Starts in the interpreter and moves hot code to machine code.
+    #[default]
+    Auto,
+    /// Only interprets.
+    Interp,
+    /// Compiles first and never interprets.
+    Jit,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Config {
+    pub tier: Tier,
+    /// With `Auto`: compile after this many calls or loop rounds, and wait for the code.
+    pub jit_after: Option<u32>,
+    /// The words of a fixed heap of two halves. Without it the heap grows.
+    pub heap_words: Option<u64>,
+    /// The limit of a growing heap, counted as for a fixed one.
+    pub max_heap_words: Option<u64>,
+    pub gc_stress: bool,
+    pub timeout: Option<Duration>,
+    /// Lets another thread end the run.
+    pub cancel: Option<Stop>,
+    pub profile: bool,
+    /// Makes compiled code avoid everything that is specific to x86-64.
+    pub portable: bool,
+}

@@ -1,0 +1,4 @@
+//! A virtual machine for lvm.
+
+pub mod engine;
+pub mod lvm;
