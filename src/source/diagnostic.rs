@@ -1,0 +1,107 @@
+//! An error or warning as a value, before it is drawn.
+
+use super::{Source, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// What a diagnostic is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    /// The file as a whole.
+    File,
+    /// A line, and a column unless that is 0.
+    Line {
+        line: u32,
+        column: u32,
+    },
+    Span(Span),
+}
+
+impl From<Span> for Place {
+    fn from(span: Span) -> Self {
+        Self::Span(span)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    /// Stands in the header instead of `error`: `GrammarError`, say, or `runtime error`.
+    pub class: Option<&'static str>,
+    pub place: Place,
+    pub message: String,
+    pub(super) remarks: Vec<Remark>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Remark {
+    Label(String),
+    Related(Span, String),
+    Note(String),
+    Help(String),
+    Fix { advice: String, edits: Vec<(Span, String)> },
+}
+
+impl Diagnostic {
+    pub fn error(place: impl Into<Place>, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, class: None, place: place.into(), message: message.into(), remarks: vec![] }
+    }
+
+    pub fn warning(place: impl Into<Place>, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(place, message) }
+    }
+
+    pub fn class(self, class: &'static str) -> Self {
+        Self { class: Some(class), ..self }
+    }
+
+    /// Writes beside the mark under the diagnostic's own place.
+    pub fn label(self, text: impl Into<String>) -> Self {
+        self.with(Remark::Label(text.into()))
+    }
+
+    /// Marks a second place.
+    pub fn related(self, span: Span, text: impl Into<String>) -> Self {
+        self.with(Remark::Related(span, text.into()))
+    }
+
+    /// Adds a fact below the snippet. It may have several lines.
+    pub fn note(self, text: impl Into<String>) -> Self {
+        self.with(Remark::Note(text.into()))
+    }
+
+    /// Adds advice below the snippet.
+    pub fn help(self, text: impl Into<String>) -> Self {
+        self.with(Remark::Help(text.into()))
+    }
+
+    /// Adds advice, with the line as it would be after replacing `span`.
+    pub fn fix(self, advice: impl Into<String>, span: Span, replacement: impl Into<String>) -> Self {
+        self.with(Remark::Fix { advice: advice.into(), edits: vec![(span, replacement.into())] })
+    }
+
+    /// Adds advice, with the line as it would be after putting `span` between two texts.
+    pub fn fix_around(self, advice: impl Into<String>, before: &str, span: Span, after: &str) -> Self {
+        let edits = [(span.before(), before.to_owned()), (span.after(), after.to_owned())];
+        let edits = edits.into_iter().filter(|(_, text)| !text.is_empty()).collect();
+        self.with(Remark::Fix { advice: advice.into(), edits })
+    }
+
+    /// The line and column, each 0 if there is none.
+    pub fn line_and_column(&self, source: &Source) -> (u32, u32) {
+        match self.place {
+            Place::File => (0, 0),
+            Place::Line { line, column } => (line, column),
+            Place::Span(span) => source.locate(span.start),
+        }
+    }
+
+    fn with(mut self, remark: Remark) -> Self {
+        self.remarks.push(remark);
+        self
+    }
+}
