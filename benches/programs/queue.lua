@@ -1,0 +1,12 @@
+local head, sum = { 0, false }, 0
+local tail = head
+for i = 1, io.read("*n") do
+  local cell = { i, false }
+  tail[2] = cell
+  tail = cell
+  if i > 100000 then
+    sum = (sum + head[1]) % 1000000007
+    head = head[2]
+  end
+end
+print(sum)
