@@ -5,12 +5,24 @@
 mod instruction;
 pub mod layout;
 pub mod limits;
+mod mnemonics;
+mod reader;
 mod refusal;
 mod symbol;
+#[cfg(test)]
+mod tests;
+mod writer;
 
 pub use instruction::*;
+pub use reader::{is_lvm, read, take_program};
 pub use refusal::*;
 pub use symbol::*;
+pub use writer::write;
+
+/// The major version of every module.
+pub const MAJOR: u32 = 8;
+/// The highest minor version that is known.
+pub const LATEST_MINOR: u32 = 1;
 
 /// A whole program, not yet verified. Sizes, offsets and counts are absent: they follow from the types.
 #[derive(Clone, Debug, PartialEq)]
