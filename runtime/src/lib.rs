@@ -2,10 +2,22 @@
 //!
 //! This crate is a part of `lucajit` and has no stable API of its own.
 
+mod cores;
 mod fault;
 mod heap;
 mod stop;
+mod streams;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use cores::Cores;
 pub use fault::Fault;
 pub use heap::HeapStats;
 pub use stop::Stop;
+pub use streams::Streams;
+
+/// Locks a mutex whose data stays valid even if a holder panicked, as a caller's stream may.
+#[inline]
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
