@@ -1,5 +1,6 @@
 //! A virtual machine for lvm.
 
 pub mod engine;
+pub mod ir;
 pub mod lvm;
 pub mod source;

@@ -2,17 +2,21 @@
 //!
 //! This crate is a part of `lucajit` and has no stable API of its own.
 
+mod context;
 mod cores;
 mod fault;
 mod heap;
+mod mapping;
 mod stop;
 mod streams;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use context::{Context, CoreMemory, GLOBALS_OFFSET};
 pub use cores::Cores;
 pub use fault::Fault;
-pub use heap::HeapStats;
+pub use heap::{Bump, Heap, HeapSize, HeapStats, Root, Roots, Run, Shape, ShapeId, Shapes, Tracer, WORD};
+pub use mapping::{Mapping, may_execute_memory, prefer_huge_pages};
 pub use stop::Stop;
 pub use streams::Streams;
 

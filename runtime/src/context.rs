@@ -1,0 +1,71 @@
+//! The state of one core that both tiers reach by address.
+
+use std::cell::Cell;
+use std::sync::atomic::AtomicU32;
+
+use crate::mapping::HUGE_PAGE;
+use crate::{Bump, Fault, Mapping};
+
+/// The core's globals follow it in memory, so one register addresses both.
+#[repr(C, align(64))]
+pub struct Context {
+    pub bump: Bump,
+    /// Machine code reports a stack overflow when the stack pointer is below this.
+    pub stack_limit: Cell<usize>,
+    /// The first free byte of the data stack, while machine code runs.
+    pub data_top: Cell<usize>,
+    pub data_limit: Cell<usize>,
+    /// What a service gave to machine code.
+    pub result: Cell<u64>,
+    /// The procedure that machine code is calling, in case it has to be interpreted.
+    pub callee: Cell<u64>,
+    /// Not 0 once the run is ending and machine code must return.
+    pub stopped: Cell<u64>,
+    /// The stack pointer, frame pointer and code address at which a failure leaves machine code.
+    pub landing: Cell<[usize; 3]>,
+    /// Whoever serves the requests of machine code.
+    pub host: Cell<usize>,
+    /// The instruction that is running, for the profiler.
+    pub instruction: AtomicU32,
+}
+
+/// The distance from a context to its globals.
+pub const GLOBALS_OFFSET: usize = size_of::<Context>();
+
+/// A context, its globals and its data stack, which holds interpreted frames and large locals.
+pub struct CoreMemory {
+    context_and_globals: Mapping,
+    _data_stack: Mapping,
+}
+
+/// Room above the data stack's limit for what is written before the check: a header and arguments.
+const DATA_STACK_SLACK: usize = 64 << 10;
+
+impl CoreMemory {
+    pub fn new(globals_bytes: usize, data_stack_bytes: usize) -> Result<Self, Fault> {
+        // Clearing a huge page takes as long as starting up, so small globals do without.
+        let huge_from = if globals_bytes < HUGE_PAGE / 2 { usize::MAX } else { 0 };
+        let context_and_globals = Mapping::new(GLOBALS_OFFSET + globals_bytes, huge_from)?;
+        let data_stack = Mapping::new(data_stack_bytes + DATA_STACK_SLACK, HUGE_PAGE)?;
+        let bottom = data_stack.start();
+        let memory = Self { context_and_globals, _data_stack: data_stack };
+        memory.context().data_top.set(bottom);
+        memory.context().data_limit.set(bottom + data_stack_bytes);
+        Ok(memory)
+    }
+
+    pub fn context(&self) -> &Context {
+        // SAFETY: the mapping is aligned and large enough, and zero is a value of every field.
+        unsafe { &*(self.context_and_globals.start() as *const Context) }
+    }
+}
+
+impl Context {
+    pub fn address(&self) -> usize {
+        std::ptr::from_ref(self) as usize
+    }
+
+    pub fn globals(&self) -> usize {
+        self.address() + GLOBALS_OFFSET
+    }
+}

@@ -1,0 +1,115 @@
+//! Per-type templates that say where the pointers are, and the header word that names them.
+
+pub const WORD: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ShapeId(pub u32);
+
+#[derive(Clone, Debug, Default)]
+pub struct Shape {
+    /// The size on the heap, without the header.
+    pub words: usize,
+    pub runs: Vec<Run>,
+}
+
+/// `count` pointers, or values that hold pointers, `stride` bytes apart.
+#[derive(Clone, Copy, Debug)]
+pub struct Run {
+    pub offset: usize,
+    pub count: usize,
+    pub stride: usize,
+    /// `None` for plain pointers.
+    pub element: Option<ShapeId>,
+}
+
+#[derive(Debug, Default)]
+pub struct Shapes {
+    shapes: Vec<Shape>,
+    headers: Vec<Header>,
+}
+
+/// The word before an object.
+///
+/// A small object's header holds its size and a mask of its pointers, so the collector needs no
+/// table, and fits the immediate of a store. Once the object has moved, it is the new address.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Header(pub u64);
+
+impl Header {
+    const UNMOVED: u64 = 1;
+    const LARGE: u64 = 2;
+    const SIZE_SHIFT: u32 = 2;
+    const PAYLOAD_SHIFT: u32 = 8;
+    const SMALL_WORDS: usize = 23;
+
+    pub fn moved_to(self) -> Option<usize> {
+        (self.0 & Self::UNMOVED == 0).then_some(self.0 as usize)
+    }
+
+    pub fn large_shape(self) -> Option<ShapeId> {
+        (self.0 & Self::LARGE != 0).then_some(ShapeId((self.0 >> Self::PAYLOAD_SHIFT) as u32))
+    }
+
+    pub fn small_words(self) -> usize {
+        usize::from(self.0 as u8 >> Self::SIZE_SHIFT)
+    }
+
+    pub fn pointer_mask(self) -> u64 {
+        self.0 >> Self::PAYLOAD_SHIFT
+    }
+}
+
+impl Shapes {
+    /// Adds a shape whose elements have been added already.
+    pub fn add(&mut self, shape: Shape) -> ShapeId {
+        let (id, words) = (ShapeId(self.shapes.len() as u32), shape.words);
+        self.shapes.push(shape);
+        let bits = if words <= Header::SMALL_WORDS {
+            let mut mask = 0;
+            self.each_pointer(id, 0, &mut |offset| mask |= 1 << (offset / WORD));
+            mask << Header::PAYLOAD_SHIFT | (words as u64) << Header::SIZE_SHIFT
+        } else {
+            u64::from(id.0) << Header::PAYLOAD_SHIFT | Header::LARGE
+        };
+        self.headers.push(Header(bits | Header::UNMOVED));
+        id
+    }
+
+    pub fn header(&self, id: ShapeId) -> u64 {
+        self.headers[id.0 as usize].0
+    }
+
+    /// The bytes that an object takes, header included.
+    pub fn object_bytes(&self, id: ShapeId) -> usize {
+        (self[id].words + 1) * WORD
+    }
+
+    pub fn has_pointers(&self, id: ShapeId) -> bool {
+        !self[id].runs.is_empty()
+    }
+
+    /// The size of the object under an unmoved header, without the header.
+    #[inline]
+    pub(super) fn words_under(&self, header: Header) -> usize {
+        header.large_shape().map_or(header.small_words(), |id| self[id].words)
+    }
+
+    /// Visits the address of each pointer in the value at `base`.
+    pub(super) fn each_pointer(&self, id: ShapeId, base: usize, visit: &mut impl FnMut(usize)) {
+        for run in &self[id].runs {
+            let addresses = (0..run.count).map(|i| base + run.offset + i * run.stride);
+            match run.element {
+                None => addresses.for_each(&mut *visit),
+                Some(element) => addresses.for_each(|address| self.each_pointer(element, address, visit)),
+            }
+        }
+    }
+}
+
+impl std::ops::Index<ShapeId> for Shapes {
+    type Output = Shape;
+
+    fn index(&self, id: ShapeId) -> &Shape {
+        &self.shapes[id.0 as usize]
+    }
+}

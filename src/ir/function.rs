@@ -1,0 +1,209 @@
+//! A procedure as a control-flow graph.
+
+use lucajit_runtime::ShapeId;
+use smallvec::SmallVec;
+
+use super::{BlockId, Condition, Kind, Op, Operand, Reg, SlotId, Table, Type};
+use crate::lvm::SymbolId;
+
+/// As the verifier makes it, a register may be assigned many times, blocks have no parameters, and
+/// variables and slots start as zero. The optimiser puts it in SSA form and makes the zeros explicit.
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    /// The parameters of the entry block are those of the function. No edge leads to it.
+    pub blocks: Table<BlockId, Block>,
+    pub regs: Table<Reg, Type>,
+    /// The first registers are the parameters and the variables; these are their names. The rest,
+    /// and a parameter without a name, only hold values on their way.
+    pub variables: Table<Reg, Option<SymbolId>>,
+    pub slots: Table<SlotId, Storage>,
+    pub results: Vec<Type>,
+    /// The calls that have been inlined.
+    pub inlined: Vec<Site>,
+}
+
+pub const ENTRY: BlockId = BlockId(0);
+
+/// A variable in memory.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Storage {
+    pub name: Option<SymbolId>,
+    /// A multiple of the word size.
+    pub bytes: u32,
+    /// Its kind, unless it is an array or a record.
+    pub scalar: Option<Kind>,
+    /// Where its pointers are, if it has any.
+    pub pointers: Option<ShapeId>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    pub params: Vec<Reg>,
+    pub insts: Vec<Inst>,
+    pub exit: Exit,
+    /// Where the exit comes from.
+    pub site: Site,
+    /// Whether it is expected to run seldom.
+    pub cold: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Inst {
+    pub results: SmallVec<[Reg; 2]>,
+    pub op: Op,
+    pub site: Site,
+}
+
+/// Where an instruction comes from. It decides the line and call chain of an error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Site {
+    /// An index into the module's code. 0, which is `info`, stands for no place.
+    pub instruction: u32,
+    /// The index in [`Function::inlined`] of the call that brought it here.
+    pub inlined_by: Option<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Exit {
+    Jump(Edge),
+    /// Takes the first edge if the condition holds, else the second.
+    Branch(Condition, [Edge; 2]),
+    Return(Vec<Operand>),
+    /// The run has ended before this point.
+    #[default]
+    Unreachable,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Edge {
+    pub target: BlockId,
+    pub arguments: Vec<Operand>,
+}
+
+impl From<BlockId> for Edge {
+    fn from(target: BlockId) -> Self {
+        Self { target, arguments: Vec::new() }
+    }
+}
+
+impl Inst {
+    pub fn new(result: Option<Reg>, op: Op, site: Site) -> Self {
+        Self { results: result.into_iter().collect(), op, site }
+    }
+
+    pub fn result(&self) -> Option<Reg> {
+        self.results.first().copied()
+    }
+}
+
+impl Site {
+    /// The instructions of this place and of the inlined calls around it, innermost first.
+    pub fn chain(self, inlined: &[Site]) -> impl Iterator<Item = u32> {
+        std::iter::successors(Some(self), |site| site.inlined_by.map(|call| inlined[call as usize]))
+            .map(|site| site.instruction)
+    }
+}
+
+impl Exit {
+    pub fn edges(&self) -> &[Edge] {
+        match self {
+            Self::Jump(edge) => std::slice::from_ref(edge),
+            Self::Branch(_, edges) => edges,
+            Self::Return(_) | Self::Unreachable => &[],
+        }
+    }
+
+    pub fn edges_mut(&mut self) -> &mut [Edge] {
+        match self {
+            Self::Jump(edge) => std::slice::from_mut(edge),
+            Self::Branch(_, edges) => edges,
+            Self::Return(_) | Self::Unreachable => &mut [],
+        }
+    }
+
+    pub fn targets(&self) -> impl DoubleEndedIterator<Item = BlockId> {
+        self.edges().iter().map(|edge| edge.target)
+    }
+
+    /// Visits the registers that it reads itself, rather than passes along an edge.
+    pub fn each_own_use(&self, visit: impl FnMut(Reg)) {
+        match self {
+            Self::Branch(test, _) => [test.left, test.right].into_iter().filter_map(Operand::reg).for_each(visit),
+            Self::Return(values) => values.iter().filter_map(|value| value.reg()).for_each(visit),
+            Self::Jump(_) | Self::Unreachable => {}
+        }
+    }
+
+    pub fn each_use(&self, mut visit: impl FnMut(Reg)) {
+        self.each_own_use(&mut visit);
+        self.edges().iter().flat_map(|edge| &edge.arguments).filter_map(|argument| argument.reg()).for_each(visit);
+    }
+
+    pub fn map_uses(&mut self, mut map: impl FnMut(Reg) -> Operand) {
+        let mut replace = |operand: &mut Operand| *operand = operand.reg().map_or(*operand, &mut map);
+        match self {
+            Self::Branch(test, _) => [&mut test.left, &mut test.right].into_iter().for_each(&mut replace),
+            Self::Return(values) => values.iter_mut().for_each(&mut replace),
+            Self::Jump(_) | Self::Unreachable => {}
+        }
+        self.edges_mut().iter_mut().flat_map(|edge| &mut edge.arguments).for_each(replace);
+    }
+}
+
+impl Block {
+    /// The registers that it assigns, parameters first.
+    pub fn defined(&self) -> impl Iterator<Item = Reg> {
+        self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
+    }
+
+    pub fn each_use(&self, mut visit: impl FnMut(Reg)) {
+        self.insts.iter().for_each(|inst| inst.op.each_use(&mut visit));
+        self.exit.each_use(visit);
+    }
+
+    pub fn map_uses(&mut self, mut map: impl FnMut(Reg) -> Operand) {
+        self.insts.iter_mut().for_each(|inst| inst.op.map_uses(&mut map));
+        self.exit.map_uses(map);
+    }
+}
+
+impl Function {
+    pub fn params(&self) -> &[Reg] {
+        &self.blocks[ENTRY].params
+    }
+
+    pub fn insts(&self) -> impl Iterator<Item = &Inst> {
+        self.blocks.values().flat_map(|block| &block.insts)
+    }
+
+    /// Instructions and exits, as a measure of size.
+    pub fn size(&self) -> usize {
+        self.blocks.values().map(|block| block.insts.len() + 1).sum()
+    }
+
+    pub fn type_of(&self, operand: Operand) -> Type {
+        match operand {
+            Operand::Reg(reg) => self.regs[reg],
+            Operand::Int(_) => Type::Int,
+            Operand::Real(_) => Type::Real,
+        }
+    }
+
+    pub fn is_variable(&self, reg: Reg) -> bool {
+        self.variables.get(reg).is_some_and(Option::is_some)
+    }
+
+    /// The variables that hold references. The interpreter keeps their objects alive, needed or not.
+    pub fn reference_variables(&self) -> impl Iterator<Item = Reg> {
+        self.variables.ids().filter(|&reg| self.is_variable(reg) && self.regs[reg].is_reference())
+    }
+
+    /// The blocks that a later block, or they themselves, can jump back to. Every loop has one.
+    pub fn backward_targets(&self) -> Table<BlockId, bool> {
+        let mut targets = self.blocks.beside(false);
+        for (id, block) in self.blocks.iter() {
+            block.exit.targets().filter(|&target| target <= id).for_each(|target| targets[target] = true);
+        }
+        targets
+    }
+}
