@@ -1,6 +1,9 @@
 //! A virtual machine for lvm.
 
 pub mod engine;
+pub mod interp;
 pub mod ir;
+pub mod jit;
 pub mod lvm;
+pub mod opt;
 pub mod source;

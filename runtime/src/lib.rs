@@ -22,6 +22,6 @@ pub use streams::Streams;
 
 /// Locks a mutex whose data stays valid even if a holder panicked, as a caller's stream may.
 #[inline]
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

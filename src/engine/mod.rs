@@ -1,7 +1,16 @@
-//! Owns a run: picks the tier and moves between the two.
+//! Owns a run: starts its cores, picks the tier and moves between the two.
 
+mod chain;
 mod config;
+mod core;
+mod emit;
 mod outcome;
+mod run;
+mod services;
+mod tiering;
+mod watch;
 
 pub use config::*;
+pub use emit::{Stage, emit};
 pub use outcome::*;
+pub use run::run;

@@ -124,13 +124,24 @@ pub struct Condition {
     pub relation: Relation,
     pub left: Operand,
     pub right: Operand,
-    /// Whether it compares reals, rather than integers or pointers.
-    pub real: bool,
+    pub domain: Domain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Domain {
+    /// Also pointers.
+    Signed,
+    Unsigned,
+    Real,
 }
 
 impl Condition {
     pub fn int(left: impl Into<Operand>, relation: Relation, right: impl Into<Operand>) -> Self {
-        Self { relation, left: left.into(), right: right.into(), real: false }
+        Self { relation, left: left.into(), right: right.into(), domain: Domain::Signed }
+    }
+
+    pub fn unsigned(left: impl Into<Operand>, relation: Relation, right: impl Into<Operand>) -> Self {
+        Self { domain: Domain::Unsigned, ..Self::int(left, relation, right) }
     }
 
     pub fn swapped(self) -> Self {
@@ -139,17 +150,20 @@ impl Condition {
 
     /// The opposite condition, which a comparison of reals does not have.
     pub fn negated(self) -> Option<Self> {
-        (!self.real).then(|| Self { relation: self.relation.negated(), ..self })
+        (self.domain != Domain::Real).then(|| Self { relation: self.relation.negated(), ..self })
     }
 
     /// Its outcome, if the operands alone decide it.
     pub fn outcome(self) -> Option<bool> {
         match (self.left, self.right) {
+            (Operand::Int(left), Operand::Int(right)) if self.domain == Domain::Unsigned => {
+                Some(self.relation.holds(left as u64, right as u64))
+            }
             (Operand::Int(left), Operand::Int(right)) => Some(self.relation.holds(left, right)),
             (Operand::Real(left), Operand::Real(right)) => {
                 Some(self.relation.holds(f64::from_bits(left), f64::from_bits(right)))
             }
-            (left, right) => (left == right && !self.real).then(|| self.relation.holds(0, 0)),
+            (left, right) => (left == right && self.domain != Domain::Real).then(|| self.relation.holds(0, 0)),
         }
     }
 }

@@ -3,7 +3,7 @@
 use lucajit_runtime::ShapeId;
 use smallvec::SmallVec;
 
-use super::{BlockId, Condition, Kind, Op, Operand, Reg, SlotId, Table, Type};
+use super::{Base, BlockId, Condition, Kind, Op, Operand, ProcedureId, Reg, SlotId, Table, Type};
 use crate::lvm::SymbolId;
 
 /// As the verifier makes it, a register may be assigned many times, blocks have no parameters, and
@@ -43,8 +43,17 @@ pub struct Block {
     pub exit: Exit,
     /// Where the exit comes from.
     pub site: Site,
-    /// Whether it is expected to run seldom.
-    pub cold: bool,
+    pub heat: Heat,
+}
+
+/// How much a block is expected to run.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Heat {
+    #[default]
+    Normal,
+    /// It does the last few rounds that a widened loop leaves.
+    Remainder,
+    Cold,
 }
 
 #[derive(Clone, Debug)]
@@ -151,6 +160,10 @@ impl Exit {
 }
 
 impl Block {
+    pub fn first_site(&self) -> Site {
+        self.insts.first().map_or(self.site, |inst| inst.site)
+    }
+
     /// The registers that it assigns, parameters first.
     pub fn defined(&self) -> impl Iterator<Item = Reg> {
         self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
@@ -179,6 +192,29 @@ impl Function {
     /// Instructions and exits, as a measure of size.
     pub fn size(&self) -> usize {
         self.blocks.values().map(|block| block.insts.len() + 1).sum()
+    }
+
+    /// Once for each call.
+    pub fn callees(&self) -> impl Iterator<Item = ProcedureId> {
+        self.insts().filter_map(|inst| if let Op::Call(callee, _) = inst.op { Some(callee) } else { None })
+    }
+
+    /// The slots that some instruction still mentions.
+    pub fn used_slots(&self) -> impl Iterator<Item = (SlotId, &Storage)> {
+        let mut is_used = self.slots.beside(false);
+        for inst in self.insts() {
+            let cleared = if let Op::Clear(slot) = inst.op { Some(Base::Slot(slot)) } else { None };
+            for base in inst.op.places().map(|place| place.base).chain(cleared) {
+                if let Base::Slot(slot) = base {
+                    is_used[slot] = true;
+                }
+            }
+        }
+        self.slots.iter().filter(move |&(id, _)| is_used[id])
+    }
+
+    pub fn slot_bytes(&self) -> u32 {
+        self.used_slots().map(|(_, slot)| slot.bytes).sum()
     }
 
     pub fn type_of(&self, operand: Operand) -> Type {

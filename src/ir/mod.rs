@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod arithmetic;
+mod frame;
 mod function;
 mod graphviz;
 mod liveness;
@@ -15,6 +16,7 @@ mod types;
 mod verify;
 
 pub use arithmetic::*;
+pub use frame::FrameLayout;
 pub use function::*;
 pub use graphviz::graphviz;
 pub use liveness::Liveness;

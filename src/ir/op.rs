@@ -1,5 +1,7 @@
 //! What an instruction can do, and to what.
 
+use lucajit_runtime::Root;
+
 use super::{Binary, Condition, GlobalId, ProcedureId, Reg, SlotId, Test, Unary};
 
 /// The type of a register.
@@ -20,6 +22,11 @@ impl Type {
     /// Whether the collector must know of it.
     pub fn is_reference(self) -> bool {
         matches!(self, Self::Pointer | Self::Address)
+    }
+
+    /// What a reference is to the collector.
+    pub fn root(self) -> Root {
+        if self == Self::Pointer { Root::Pointer } else { Root::Address }
     }
 
     pub fn zero(self) -> Operand {
@@ -129,6 +136,11 @@ impl Place {
         Some(Self { offset: i32::try_from(bytes.checked_add(self.offset.into())?).ok()?, ..self })
     }
 
+    /// Whether the two are one address, whatever is known of their selectors.
+    pub fn is_same_as(self, other: Self) -> bool {
+        Self { selector: other.selector, ..self } == other
+    }
+
     pub fn regs(self) -> impl Iterator<Item = Reg> {
         let base = if let Base::Reg(reg) = self.base { Some(reg) } else { None };
         base.into_iter().chain(self.index)
@@ -170,6 +182,8 @@ pub enum Op {
     },
     /// Zeroes a slot.
     Clear(SlotId),
+    /// Does nothing, but keeps a reference alive up to here.
+    Keep(Operand),
     /// Ends the run with an error unless the operands pass the test.
     Check(Test, Operand, Operand),
     Call(ProcedureId, Vec<Operand>),
@@ -219,6 +233,11 @@ impl Op {
         matches!(self, Self::Call(..) | Self::Interpret(_) | Self::New(_) | Self::Service(Service::Collect, _))
     }
 
+    /// Whether it may change memory that [`Op::Load`] reads.
+    pub fn may_write(&self) -> bool {
+        matches!(self, Self::Store(..) | Self::CopyMemory { .. } | Self::Clear(_) | Self::Call(..) | Self::Interpret(_))
+    }
+
     pub fn places(&self) -> impl Iterator<Item = Place> + use<> {
         let places = match *self {
             Self::Address(place) | Self::Load(_, place) | Self::Store(_, place, _) => [Some(place), None],
@@ -251,7 +270,12 @@ impl Op {
     /// Substitutes for the registers that it reads.
     pub fn map_uses(&mut self, mut map: impl FnMut(Reg) -> Operand) {
         self.each_place_mut(|place| place.map_regs(&mut map));
-        each_operand!(self, |operand: &mut Operand| *operand = operand.reg().map_or(*operand, &mut map));
+        self.each_operand_mut(|operand| *operand = operand.reg().map_or(*operand, &mut map));
+    }
+
+    /// Visits its operands outside places.
+    pub fn each_operand_mut(&mut self, mut visit: impl FnMut(&mut Operand)) {
+        each_operand!(self, &mut visit);
     }
 }
 
@@ -259,7 +283,8 @@ impl Op {
 macro_rules! each_operand {
     ($op:expr, $visit:expr) => {
         match $op {
-            Op::Copy(a) | Op::Unary(_, a) | Op::Store(_, _, a) | Op::Service(_, a) | Op::LoadShared(a) => $visit(a),
+            Op::Copy(a) | Op::Unary(_, a) | Op::Store(_, _, a) | Op::Service(_, a) => ($visit)(a),
+            Op::Keep(a) | Op::LoadShared(a) => ($visit)(a),
             Op::Binary(_, a, b) | Op::Check(_, a, b) | Op::StoreShared(a, b) => [a, b].into_iter().for_each($visit),
             Op::Select(Condition { left, right, .. }, a, b) => [left, right, a, b].into_iter().for_each($visit),
             Op::Call(_, arguments) | Op::Interpret(arguments) => IntoIterator::into_iter(arguments).for_each($visit),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Base, Binary, Block, Condition, Edge, Exit, Function, Inst, Op, Operand, Place, Program, Reg, Service};
-use super::{Site, SlotId, Test};
+use super::{Domain, Heat, Site, SlotId, Test};
 use crate::lvm::{Relation, StringId};
 
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ pub struct Printer<'a> {
 impl Printer<'_> {
     pub fn function(self, name: &str) -> String {
         let mut text = format!("procedure {name}\n");
-        for (id, slot) in self.function.slots.iter() {
+        for (id, slot) in self.function.used_slots() {
             let _ = writeln!(text, "  {}: {} bytes", self.slot(id), slot.bytes);
         }
         for (id, block) in self.function.blocks.iter() {
@@ -24,7 +24,7 @@ impl Printer<'_> {
             }
             let params = list(&block.params, |&reg| format!("{}: {}", self.reg(reg), words(self.function.regs[reg])));
             let params = if params.is_empty() { params } else { format!("({params})") };
-            let _ = writeln!(text, "b{}{params}:{}", id.0, if block.cold { " cold" } else { "" });
+            let _ = writeln!(text, "b{}{params}:{}", id.0, if block.heat == Heat::Cold { " cold" } else { "" });
             let mut shown = None;
             for (site, code) in self.lines(block) {
                 let _ = match self.program.position(site.instruction).map(|position| position.line) {
@@ -60,6 +60,7 @@ impl Printer<'_> {
             Op::CopyMemory { from, to, bytes } => {
                 format!("copy {bytes} bytes {} to {}", self.place(from), self.place(to))
             }
+            Op::Keep(a) => format!("keep {}", show(a)),
             Op::Clear(slot) => format!("clear {}", self.slot(*slot)),
             Op::Check(test, a, b) => self.check(*test, &show(a), &show(b)),
             Op::Call(callee, arguments) => {
@@ -116,7 +117,8 @@ impl Printer<'_> {
             Relation::Gt => ">",
             Relation::Ge => ">=",
         };
-        format!("{} {relation} {}", self.operand(condition.left), self.operand(condition.right))
+        let unsigned = if condition.domain == Domain::Unsigned { "u" } else { "" };
+        format!("{} {relation}{unsigned} {}", self.operand(condition.left), self.operand(condition.right))
     }
 
     fn place(self, place: &Place) -> String {

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use lucajit_runtime::ShapeId;
 
 use super::verify::{self, Facts};
-use super::{Function, GlobalId, ProcedureId, Storage, Table, Types};
-use crate::lvm::{Dialect, Module, Position, SymbolId};
+use super::{Function, GlobalId, Kind, ProcedureId, Storage, Table, Types};
+use crate::lvm::{Dialect, Mode, Module, Position, SymbolId, SymbolKind};
 
 /// Only [`super::verify`] makes one, so holding it proves that the module is well typed.
 pub struct Program {
@@ -61,6 +61,19 @@ impl Program {
     /// A procedure's graph. It is built on first use, so code that never runs costs only its check.
     pub fn function(&self, id: ProcedureId) -> &Function {
         self.procedures[id].function.get_or_init(|| verify::translate(self, id))
+    }
+
+    /// For each parameter of a procedure, its kind if it is a scalar passed by reference.
+    pub fn referenced_scalars(&self, id: ProcedureId) -> impl Iterator<Item = Option<Kind>> {
+        self.procedures[id].formals.iter().map(|&formal| match self.module.symbols[formal].kind {
+            SymbolKind::Formal { ty, mode: Mode::Var, .. } => self.types.scalar(ty),
+            _ => None,
+        })
+    }
+
+    /// Whether a run has just one activation of a procedure.
+    pub fn runs_once(&self, id: ProcedureId) -> bool {
+        id == self.main && self.cores == 1 && !self.facts.main_is_called
     }
 
     pub fn name(&self, symbol: SymbolId) -> &str {

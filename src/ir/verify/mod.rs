@@ -27,7 +27,7 @@ pub(super) struct Facts {
     escapes: Vec<bool>,
     /// Whether something other than 0 or 1 may be stored in a `BOOLEAN`.
     wide_booleans: bool,
-    main_is_called: bool,
+    pub main_is_called: bool,
     procedures: FxHashMap<SymbolId, ProcedureId>,
     globals: FxHashMap<SymbolId, GlobalId>,
     allocations: FxHashMap<SymbolId, u32>,

@@ -1,0 +1,266 @@
+//! One thread of the program: its heap, its interpreter, and its calls into and out of machine code.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::Ordering;
+
+use lucajit_runtime::{Context, Fault, Heap, HeapSize, Root, Roots, Tracer, locked, prefer_huge_pages};
+
+use super::chain::ChainBuilder;
+use super::run::{Alive, Run};
+use super::tiering::Status;
+use super::{CallChain, Failure, Tier};
+use crate::interp::{self, Interpreter, Point, Tick};
+use crate::ir::{CORE_NUMBER, ENTRY, ProcedureId, Service, Table};
+use crate::jit::{self, Entry, Request, Trap};
+
+/// Calls or rounds that make code hot. They take about a hundredth of the time that compiling does.
+const HOT: u32 = 1_000;
+
+/// How many more pass before the interpreter looks again for the code, or for a request to stop.
+const POLL: u32 = 400;
+
+/// Runs the main procedure on this thread, whose stack has `stack_bytes`.
+pub(super) fn run(run: &Run, number: u32, context: &Context, stack_bytes: usize, alive: Alive) {
+    let (program, config) = (run.program, run.config);
+    let stack_top = &raw const alive as usize;
+    let stack_limit = stack_top - stack_bytes + jit::STACK_SLACK;
+    context.stack_limit.set(stack_limit);
+    prefer_huge_pages(stack_limit, (stack_top - (1 << 20)) & !0xffff);
+    // SAFETY: this global exists in every program, and is an integer.
+    unsafe { *((context.globals() + program.globals[CORE_NUMBER].offset as usize) as *mut u64) = number.into() };
+
+    let trace = |line: std::fmt::Arguments| run.streams.trace(line, &run.abort);
+    let tracer = run.streams.is_tracing().then_some(&trace as Tracer);
+    let size = config.heap_words.map_or_else(|| HeapSize::growing(config.max_heap_words), HeapSize::fixed);
+    let first_tick = match config.tier {
+        Tier::Auto => Some(config.jit_after.unwrap_or(HOT).max(1)),
+        Tier::Interp | Tier::Jit => run.can_be_stopped().then_some(POLL),
+    };
+    let options = interp::Options { first_tick, profile: config.profile, shared_memory: run.shared_memory.start() };
+    let core = Core {
+        run,
+        number,
+        context,
+        stack_middle: stack_limit.midpoint(stack_top),
+        heap: RefCell::new(Heap::new(&program.types.shapes, &context.bump, size, config.gc_stress, tracer)),
+        // SAFETY: the run has made both as large as the program says.
+        interpreter: unsafe { Interpreter::new(program, context, options) },
+        suspended: RefCell::default(),
+        entries: program.procedures.beside(Cell::new(None)),
+        loop_entries: Cell::new(0),
+        panic: Cell::new(None),
+    };
+    core.run_main();
+    context.instruction.store(0, Ordering::Relaxed);
+    run.cores.finish(number);
+    if let Err(fault) = run.streams.flush(&run.abort) {
+        run.fail(fault, CallChain::default(), number);
+    }
+    let mut stats = locked(&run.stats);
+    stats.heap.merge(core.heap.borrow_mut().stats());
+    stats.loop_entries += core.loop_entries.get();
+}
+
+/// The innermost of some frames that one tier has run in a row.
+#[derive(Clone, Copy)]
+enum Frames {
+    Interpreted(interp::Frame),
+    /// The same, when machine code has taken over the innermost.
+    TakenOver(interp::Frame),
+    Compiled(jit::Frame),
+}
+
+struct Core<'a, 'io> {
+    run: &'a Run<'a, 'io>,
+    number: u32,
+    context: &'a Context,
+    /// Below this the interpreter enters no machine code. Each change of tier takes native stack, and
+    /// recursion that alternates between them would otherwise overflow early.
+    stack_middle: usize,
+    heap: RefCell<Heap<'a>>,
+    interpreter: Interpreter<'a>,
+    /// The frames that wait for the other tier, outermost first.
+    suspended: RefCell<Vec<Frames>>,
+    /// The procedures that this core has seen compiled.
+    entries: Table<ProcedureId, Cell<Option<Entry>>>,
+    loop_entries: Cell<u64>,
+    /// A panic that is on its way out past machine code.
+    panic: Cell<Option<Box<dyn Any + Send>>>,
+}
+
+impl Core<'_, '_> {
+    fn run_main(&self) {
+        let run = self.run;
+        if run.config.tier != Tier::Jit {
+            // SAFETY: the main procedure has no parameters.
+            unsafe { self.interpreter.call(run.program.main, &[], self) };
+            return;
+        }
+        match run.tiering().whole_program(&run.stop) {
+            Ok(entry) => _ = self.enter(entry, 0),
+            Err(_) if run.stop.is_requested() => run.fail(Fault::Cancelled, CallChain::default(), self.number),
+            Err(reason) => run.end(Failure::NoJit(reason)),
+        }
+    }
+
+    fn enter(&self, entry: Entry, frame: usize) -> bool {
+        // SAFETY: the run keeps the compiler, and each entry is used only where it was asked for.
+        let returned = unsafe { entry.run(self.context, frame, self) };
+        self.panic.take().map_or(returned, |panic| panic::resume_unwind(panic))
+    }
+
+    /// Lets the other tier work while these frames wait.
+    fn suspending<T>(&self, frames: Frames, work: impl FnOnce() -> T) -> T {
+        self.suspended.borrow_mut().push(frames);
+        let result = work();
+        self.suspended.borrow_mut().pop();
+        result
+    }
+
+    /// Visits all frames from the inside out.
+    fn each_frames(&self, innermost: Frames, visit: impl FnMut(Frames)) {
+        std::iter::once(innermost).chain(self.suspended.borrow().iter().rev().copied()).for_each(visit);
+    }
+
+    #[inline]
+    fn service(&self, service: Service, argument: u64, frames: Frames) -> Option<u64> {
+        let result = match service {
+            Service::Halt => return None,
+            Service::Collect | Service::Allocate => self.use_heap(service, argument, frames),
+            _ => self.run.serve(self.number, service, argument),
+        };
+        result.map_err(|fault| self.stop(fault, frames)).ok()
+    }
+
+    #[inline(never)]
+    fn use_heap(&self, service: Service, allocation: u64, frames: Frames) -> Result<u64, Fault> {
+        let (program, mut heap, roots) = (self.run.program, self.heap.borrow_mut(), || self.roots(frames));
+        // A program may spend nearly all its time here, and so reach its next poll only after long.
+        if self.run.stop.is_requested() {
+            return Err(Fault::Cancelled);
+        }
+        // SAFETY: each tier is paused at a point where it knows all its references.
+        unsafe {
+            if service == Service::Collect {
+                return heap.collect(&roots).map(|()| 0);
+            }
+            let allocation = program.allocations[allocation as usize];
+            heap.allocate(allocation.shape, program.name(allocation.pointer_type), &roots).map(|object| object as u64)
+        }
+    }
+
+    fn roots(&self, innermost: Frames) -> Roots {
+        let mut roots = Roots::default();
+        for global in self.run.program.globals.values() {
+            let at = self.context.globals() + global.offset as usize;
+            global.storage.pointers.into_iter().for_each(|shape| roots.add(at, Root::Value(shape)));
+        }
+        self.each_frames(innermost, |frames| match frames {
+            Frames::Interpreted(frame) | Frames::TakenOver(frame) => self.interpreter.add_roots(frame, &mut roots),
+            Frames::Compiled(frame) => self.run.tiering().maps().add_roots(frame, &mut roots),
+        });
+        roots
+    }
+
+    #[cold]
+    fn stop(&self, fault: Fault, innermost: Frames) {
+        let mut chain = ChainBuilder::new(self.run.program);
+        self.each_frames(innermost, |frames| match frames {
+            Frames::Interpreted(frame) => self.interpreter.each_instruction(frame, |at| chain.add(at)),
+            Frames::TakenOver(frame) => {
+                let mut is_taken_over = true;
+                self.interpreter.each_instruction(frame, |at| {
+                    if !std::mem::take(&mut is_taken_over) {
+                        chain.add(at);
+                    }
+                });
+            }
+            Frames::Compiled(frame) => self.run.tiering().maps().each_instruction(frame, |at| chain.add(at)),
+        });
+        self.run.fail(fault, chain.finish(), self.number);
+    }
+
+    /// The machine code for a hot point, if it is there yet.
+    fn code_for(&self, point: &Point, frame: interp::Frame) -> Option<Entry> {
+        let (run, procedure, wait) = (self.run, point.procedure, self.run.config.jit_after.is_some());
+        let request = |block| {
+            let is_unique = block != ENTRY && run.program.runs_once(procedure);
+            let snapshot = || is_unique.then(|| frame.variables(run.program.function(procedure)));
+            match run.tiering().request((procedure, block), wait, snapshot) {
+                Status::Ready(entry) => Some(entry),
+                Status::Pending | Status::Impossible => None,
+            }
+        };
+        // A procedure that is called again and again needs its own code more than that of a loop.
+        let is_called_often = !wait && point.counters[ENTRY].get() < HOT - 1;
+        if self.entries[procedure].get().is_none() && (point.block == ENTRY || is_called_often) {
+            self.entries[procedure].set(Some(request(ENTRY)?));
+            point.counters[ENTRY].set(1);
+            if point.block != ENTRY {
+                return None;
+            }
+        }
+        if point.block == ENTRY { self.entries[procedure].get() } else { request(point.block) }
+    }
+}
+
+impl interp::Host for Core<'_, '_> {
+    fn serve(&self, service: Service, argument: u64, frame: interp::Frame) -> Option<u64> {
+        self.service(service, argument, Frames::Interpreted(frame))
+    }
+
+    fn fail(&self, fault: Fault, frame: interp::Frame) {
+        self.stop(fault, Frames::Interpreted(frame));
+    }
+
+    fn tick(&self, point: Point, frame: interp::Frame) -> Tick {
+        let (counter, context) = (&point.counters[point.block], self.context);
+        counter.set(POLL);
+        if self.run.stop.is_requested() {
+            self.fail(Fault::Cancelled, frame);
+            return Tick::Stopped;
+        }
+        let has_room = &raw const point as usize > self.stack_middle && point.data_top <= context.data_limit.get();
+        let may_compile = self.run.config.tier == Tier::Auto && has_room;
+        let Some(entry) = may_compile.then(|| self.code_for(&point, frame)).flatten() else { return Tick::Interpret };
+        counter.set(1);
+        self.loop_entries.set(self.loop_entries.get() + u64::from(point.block != ENTRY));
+        let outer_top = context.data_top.replace(point.data_top);
+        let returned = self.suspending(Frames::TakenOver(frame), || self.enter(entry, frame.address()));
+        context.data_top.set(outer_top);
+        if returned { Tick::Returned } else { Tick::Stopped }
+    }
+}
+
+impl jit::Host for Core<'_, '_> {
+    fn request(&self, request: Request, frame: jit::Frame) -> Option<u64> {
+        let (program, frames) = (self.run.program, Frames::Compiled(frame));
+        let answer = || match request {
+            Request::Service(service, argument) => self.service(service, argument, frames),
+            Request::Fail(first, second) => {
+                let trap = self.run.tiering().maps().trap(frame);
+                let fault = match trap {
+                    Trap::Check(test) => test.fault(first, second, &program.module().strings),
+                    Trap::StackOverflow => Fault::StackOverflow,
+                    Trap::Stop => Fault::Cancelled,
+                };
+                self.stop(fault, frames);
+                None
+            }
+            Request::Interpret(arguments) => {
+                let callee = ProcedureId(self.context.callee.get() as u32);
+                let count = program.function(callee).params().len();
+                // SAFETY: the exit that was called has the callee's parameters, and stored them there.
+                let call =
+                    || unsafe { self.interpreter.call(callee, std::slice::from_raw_parts(arguments, count), self) };
+                self.suspending(frames, call).then_some(0)
+            }
+        };
+        panic::catch_unwind(AssertUnwindSafe(answer)).unwrap_or_else(|panic| {
+            self.panic.set(Some(panic));
+            None
+        })
+    }
+}

@@ -1,0 +1,304 @@
+//! Owns the executable memory of a run, and what has been compiled into it.
+
+use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, PoisonError, RwLock};
+use std::time::{Duration, Instant};
+
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::{Function, Signature};
+use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use cranelift_module::{FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget, default_libcall_names};
+use rustc_hash::FxHashMap;
+
+use super::frames::{FrameMap, FrameMaps};
+use super::listing::{SourceLines, listing};
+use super::lower::{self, Links};
+use super::{Entry, align, stubs, x86_64};
+use crate::ir::{BlockId, ProcedureId, Program, Table};
+use crate::opt::{Convention, Optimised, Optimiser};
+
+/// Reserved, not used. In one piece, so that every direct call reaches.
+const CODE_ARENA_BYTES: usize = 256 << 20;
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Every collection must find alive exactly what it would in the interpreter.
+    pub exact_heap: bool,
+    /// A flag to poll in loops and calls.
+    pub stop: Option<lucajit_runtime::Stop>,
+    /// The address of the program's shared words.
+    pub shared_memory: usize,
+    pub profile: bool,
+    pub portable: bool,
+}
+
+/// What it took to compile a procedure or a continuation.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    pub procedure: ProcedureId,
+    pub optimise_time: Duration,
+    pub codegen_time: Duration,
+    pub code_bytes: usize,
+    pub checks_removed: usize,
+    pub passes: Vec<&'static str>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stage {
+    Clif,
+    Asm,
+}
+
+/// Why there is no machine code.
+type Attempt<T> = Result<T, String>;
+
+pub struct Compiler {
+    program: Arc<Program>,
+    settings: Settings,
+    optimiser: Optimiser,
+    isa: OwnedTargetIsa,
+    module: ManuallyDrop<JITModule>,
+    trampoline: FuncId,
+    links: Links,
+    exits: FxHashMap<Convention, FuncId>,
+    maps: Arc<RwLock<FrameMaps>>,
+    /// Defined, and waiting to become executable.
+    unpublished: Vec<(FuncId, FrameMap)>,
+    /// Entries of the call table that are waiting for the same.
+    unlinked: Vec<(ProcedureId, FuncId)>,
+}
+
+impl Compiler {
+    /// The frames of all code that it makes can be walked with `maps`.
+    pub fn new(program: Arc<Program>, settings: Settings, maps: Arc<RwLock<FrameMaps>>) -> Attempt<Self> {
+        let isa = host_isa()?;
+        if !lucajit_runtime::may_execute_memory() {
+            return Err("the system denies executable memory".into());
+        }
+        let mut builder = JITBuilder::with_isa(isa.clone(), default_libcall_names());
+        let arena = ArenaMemoryProvider::new_with_size(CODE_ARENA_BYTES);
+        builder.memory_provider(Box::new(arena.map_err(|error| format!("no memory for machine code: {error}"))?));
+        let mut module = JITModule::new(builder);
+
+        let jump_to_landing = x86_64::jump_to_landing().filter(|_| !settings.portable);
+        let mut stub = |name: &str, function: Function| -> Attempt<FuncId> {
+            let id = module.declare_function(name, Linkage::Local, &function.signature).map_err(describe)?;
+            module.define_function(id, &mut cranelift_codegen::Context::for_function(function)).map_err(describe)?;
+            Ok(id)
+        };
+        let trampoline = stub("lucajit.enter", stubs::trampoline(&*isa, jump_to_landing.is_some()))?;
+        let links = Links {
+            request: stub("lucajit.request", stubs::request(&*isa, CallConv::Tail, jump_to_landing))?,
+            rare_request: stub("lucajit.collect", stubs::request(&*isa, CallConv::PreserveAll, jump_to_landing))?,
+            jumps_to_landing: jump_to_landing.is_some(),
+            direct: program.procedures.beside(None),
+            table: program.procedures.ids().map(|_| AtomicUsize::new(0)).collect(),
+        };
+        let (optimiser, module) =
+            (Optimiser::new(Arc::clone(&program), settings.exact_heap), ManuallyDrop::new(module));
+        let (exits, unpublished, unlinked) = Default::default();
+        Ok(Self { program, settings, optimiser, isa, module, trampoline, links, exits, maps, unpublished, unlinked })
+    }
+
+    /// Compiles the main procedure and all that it calls. `go_on` is asked before each procedure.
+    pub fn whole_program(&mut self, go_on: &dyn Fn() -> bool) -> Attempt<(Entry, Vec<Compiled>)> {
+        let (mut pending, mut reports) = (vec![self.program.main], Vec::new());
+        self.declare_procedure(self.program.main)?;
+        while let Some(id) = pending.pop() {
+            if !go_on() {
+                return Err("the run was stopped".into());
+            }
+            let started = Instant::now();
+            let optimised = self.optimiser.procedure(id);
+            for callee in optimised.function.callees() {
+                if self.links.direct[callee].is_none() {
+                    self.declare_procedure(callee)?;
+                    pending.push(callee);
+                }
+            }
+            let function = self.declare_procedure(id)?;
+            reports.push(self.define_and_report(id, function, optimised, started)?);
+        }
+        Ok((self.entry_to(self.program.main)?, reports))
+    }
+
+    /// Compiles one procedure. Callees that have no machine code yet are interpreted until they do.
+    pub fn procedure(&mut self, id: ProcedureId) -> Attempt<(Entry, Compiled)> {
+        let started = Instant::now();
+        let (optimised, function) = (self.optimiser.procedure(id), self.declare_procedure(id)?);
+        let report = self.define_and_report(id, function, optimised, started)?;
+        self.unlinked.push((id, function));
+        Ok((self.entry_to(id)?, report))
+    }
+
+    /// Compiles the rest of a procedure from the head of a loop, as [`Optimiser::continuation`] makes it.
+    pub fn continuation(
+        &mut self,
+        id: ProcedureId,
+        head: BlockId,
+        variables: Option<&[u64]>,
+    ) -> Attempt<Option<(Entry, Compiled)>> {
+        let started = Instant::now();
+        let Some(optimised) = self.optimiser.continuation(id, head, variables) else { return Ok(None) };
+        let function = self.declare(&format!("{}.loop", self.program.procedure_name(id)), &lower::entry_signature())?;
+        let report = self.define_and_report(id, function, optimised, started)?;
+        Ok(Some((self.publish(function)?, report)))
+    }
+
+    /// The code of every procedure as text.
+    pub fn show(&mut self, stage: Stage, source_lines: SourceLines) -> Attempt<String> {
+        self.program.procedures.ids().try_for_each(|id| self.declare_procedure(id).map(drop))?;
+        let procedures = self.program.procedures.ids();
+        let show = |id: ProcedureId| {
+            let optimised = self.optimiser.procedure(id);
+            let (function, frame) = self.lower(&optimised);
+            let heading = format!("; procedure {}\n", self.program.procedure_name(id));
+            if stage == Stage::Clif {
+                return Ok(format!("{heading}{}", function.display()));
+            }
+            let mut context = cranelift_codegen::Context::for_function(function);
+            context.set_disasm(true);
+            context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| describe(error.inner))?;
+            let code = context.compiled_code().expect("it has been compiled");
+            let (map, relocations) = (frame.finish(code)?, relocations(&context, self.trampoline));
+            let callees: Vec<_> =
+                relocations.iter().filter_map(|call| Some((call.offset, self.name_of(&call.name)?))).collect();
+            let text = listing(&self.program, code, &map, &callees, source_lines).filter(|_| !self.settings.portable);
+            Ok(heading + &text.or_else(|| code.vcode.clone()).unwrap_or_default())
+        };
+        Ok(procedures.map(show).collect::<Attempt<Vec<_>>>()?.join("\n"))
+    }
+
+    fn name_of(&self, target: &ModuleRelocTarget) -> Option<String> {
+        let id = matches!(target, ModuleRelocTarget::User { .. }).then(|| FuncId::from_name(target))?;
+        self.module.declarations().get_function_decl(id).name.clone()
+    }
+
+    fn entry_to(&mut self, id: ProcedureId) -> Attempt<Entry> {
+        let function =
+            self.declare(&format!("{}.entry", self.program.procedure_name(id)), &lower::entry_signature())?;
+        self.define(function, &self.optimiser.entry(id))?;
+        self.publish(function)
+    }
+
+    fn declare_procedure(&mut self, id: ProcedureId) -> Attempt<FuncId> {
+        if let Some(function) = self.links.direct[id] {
+            return Ok(function);
+        }
+        let program = Arc::clone(&self.program);
+        let function = self.declare(program.procedure_name(id), &lower::signature(&self.optimiser.convention(id)))?;
+        Ok(*self.links.direct[id].insert(function))
+    }
+
+    /// The name is what `perf` shows. It gets a number if it is taken.
+    fn declare(&mut self, name: &str, signature: &Signature) -> Attempt<FuncId> {
+        let number = self.module.get_name(name).map(|_| self.module.declarations().get_functions().size_hint().0);
+        let name = number.map_or_else(|| name.to_owned(), |number| format!("{name} #{number}"));
+        self.module.declare_function(&name, Linkage::Local, signature).map_err(describe)
+    }
+
+    /// Makes the call table lead to the interpreter for a procedure that has no machine code.
+    fn provide_exit(&mut self, callee: ProcedureId) -> Attempt<()> {
+        let convention = self.optimiser.convention(callee);
+        if !self.exits.contains_key(&convention) {
+            let exit = self.declare("lucajit.interpret", &lower::signature(&convention))?;
+            self.define(exit, &self.optimiser.exit(&convention))?;
+            self.exits.insert(convention.clone(), exit);
+        }
+        self.unlinked.push((callee, self.exits[&convention]));
+        Ok(())
+    }
+
+    fn define_and_report(
+        &mut self,
+        procedure: ProcedureId,
+        id: FuncId,
+        optimised: Optimised,
+        started: Instant,
+    ) -> Attempt<Compiled> {
+        let optimise_time = started.elapsed();
+        for callee in optimised.function.callees() {
+            if self.links.direct[callee].is_none() {
+                self.provide_exit(callee)?;
+            }
+        }
+        let code_bytes = self.define(id, &optimised)?;
+        let (codegen_time, Optimised { passes, checks_removed, .. }) = (started.elapsed() - optimise_time, optimised);
+        Ok(Compiled { procedure, optimise_time, codegen_time, code_bytes, checks_removed, passes })
+    }
+
+    fn lower(&mut self, optimised: &Optimised) -> (Function, lower::FramePlan) {
+        let Self { program, settings, optimiser, links, module, .. } = self;
+        lower::lower(optimised, lower::Environment { program, settings, optimiser, links }, module)
+    }
+
+    /// Gives the size of the code.
+    fn define(&mut self, id: FuncId, optimised: &Optimised) -> Attempt<usize> {
+        let (function, frame) = self.lower(optimised);
+        let mut context = cranelift_codegen::Context::for_function(function);
+        context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| describe(error.inner))?;
+        let code = context.compiled_code().expect("it has been compiled");
+        self.unpublished.push((id, frame.finish(code)?));
+
+        let mut alignment = align::CACHE_LINE;
+        if let padding @ 1.. = align::best_padding(code) {
+            let filler = self.module.declare_anonymous_function(&lower::entry_signature()).map_err(describe)?;
+            self.module.define_function_bytes(filler, alignment.into(), &vec![0; padding], &[]).map_err(describe)?;
+            alignment = code.buffer.alignment.min(16);
+        }
+        let bytes = code.code_buffer();
+        self.module.define_function_bytes(id, alignment.into(), bytes, &relocations(&context, id)).map_err(describe)?;
+        Ok(bytes.len())
+    }
+
+    /// Makes all that has been defined executable, then walkable, and only then reachable.
+    fn publish(&mut self, entry: FuncId) -> Attempt<Entry> {
+        self.module.finalize_definitions().map_err(describe)?;
+        let address = |id| self.module.get_finalized_function(id) as usize;
+        let mut maps = self.maps.write().unwrap_or_else(PoisonError::into_inner);
+        self.unpublished.drain(..).for_each(|(id, map)| maps.insert(address(id), map));
+        let table: &Table<_, _> = &self.links.table;
+        self.unlinked.drain(..).for_each(|(procedure, id)| table[procedure].store(address(id), Ordering::Release));
+        Ok(Entry { trampoline: address(self.trampoline), code: address(entry) })
+    }
+}
+
+impl Drop for Compiler {
+    fn drop(&mut self) {
+        // SAFETY: `Entry::run` demands that the compiler outlive all use of its code.
+        unsafe { ManuallyDrop::take(&mut self.module).free_memory() };
+    }
+}
+
+fn host_isa() -> Attempt<OwnedTargetIsa> {
+    let unsupported =
+        |why: &dyn std::fmt::Display| format!("Cranelift does not support {}: {why}", target_lexicon::HOST);
+    if !cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
+        return Err(unsupported(&"its frames cannot be walked"));
+    }
+    let mut flags = settings::builder();
+    for (name, value) in [
+        // Cranelift's own optimiser would only undo the placement that ours has chosen.
+        ("opt_level", "none"),
+        ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+        ("preserve_frame_pointers", "true"),
+        ("unwind_info", "false"),
+        ("machine_code_cfg_info", "true"),
+    ] {
+        flags.set(name, value).map_err(describe)?;
+    }
+    let builder = cranelift_native::builder().map_err(|why| unsupported(&why))?;
+    builder.finish(settings::Flags::new(flags)).map_err(|why| unsupported(&why))
+}
+
+fn relocations(context: &cranelift_codegen::Context, id: FuncId) -> Vec<ModuleReloc> {
+    let relocations = context.compiled_code().into_iter().flat_map(|code| code.buffer.relocs());
+    relocations.map(|relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, id)).collect()
+}
+
+fn describe(error: impl std::fmt::Display + std::fmt::Debug) -> String {
+    if cfg!(debug_assertions) { format!("{error:?}") } else { error.to_string() }
+}

@@ -1,0 +1,126 @@
+//! Walks the frames of machine code, for the collector and for chains of calls.
+
+use std::collections::BTreeMap;
+
+use lucajit_runtime::{Root, Roots, ShapeId, WORD};
+
+use crate::ir::{Site, Test};
+
+/// A function that is paused at a call. It is valid until the request that came with it returns.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    return_address: usize,
+    frame_pointer: usize,
+}
+
+impl Frame {
+    /// # Safety
+    /// `frame_pointer` must be that of a function that Cranelift compiled and that is still active.
+    pub(super) unsafe fn caller_of(frame_pointer: usize) -> Self {
+        // SAFETY: such a frame starts with the caller's frame pointer and the return address.
+        let [frame_pointer, return_address] = unsafe { *(frame_pointer as *const [usize; 2]) };
+        Self { return_address, frame_pointer }
+    }
+}
+
+/// Why machine code gives up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trap {
+    Check(Test),
+    StackOverflow,
+    Stop,
+}
+
+/// What is known of a stretch of machine code. Cranelift tracks it as a source location.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Mark {
+    pub site: Site,
+    pub trap: Option<Trap>,
+    /// What the words of the spill area hold during a call here.
+    pub spilled: Vec<Root>,
+}
+
+/// Offsets are from the frame pointer.
+#[derive(Debug, Default)]
+pub(super) struct FrameMap {
+    pub bytes: usize,
+    /// Where each stretch of code ends, and the index of its mark.
+    pub stretches: Vec<(u32, u32)>,
+    pub marks: Vec<Mark>,
+    pub inlined: Vec<Site>,
+    pub spill_area: isize,
+    /// The slots with pointers in them.
+    pub native_slots: Vec<(isize, ShapeId)>,
+    /// Those on the data stack, by their offsets from the address that is kept at `data_base`.
+    pub data_slots: Vec<(usize, ShapeId)>,
+    pub data_base: isize,
+}
+
+impl FrameMap {
+    /// The mark of the instruction that ends at this offset or covers the byte before it.
+    pub fn mark(&self, end: u32) -> &Mark {
+        let stretch = self.stretches.get(self.stretches.partition_point(|&(stretch_end, _)| stretch_end < end));
+        &self.marks[stretch.map_or(0, |&(_, mark)| mark as usize)]
+    }
+}
+
+/// By the address of their code.
+#[derive(Debug, Default)]
+pub struct FrameMaps(BTreeMap<usize, FrameMap>);
+
+impl FrameMaps {
+    pub(super) fn insert(&mut self, address: usize, map: FrameMap) {
+        self.0.insert(address, map);
+    }
+
+    /// Visits a frame and its callers, up to the trampoline, which is the first to have no map.
+    fn walk<'a>(&'a self, mut frame: Frame, mut visit: impl FnMut(&'a FrameMap, &'a Mark, usize) -> bool) {
+        let find = |address| {
+            let (&start, map) = self.0.range(..address).next_back()?;
+            (address - start <= map.bytes).then(|| (map, map.mark((address - start) as u32)))
+        };
+        let mut found = find(frame.return_address);
+        while let Some((map, mark)) = found
+            && visit(map, mark, frame.frame_pointer)
+        {
+            let previous = frame.return_address;
+            // SAFETY: the frame is that of an active function, since it has a map.
+            frame = unsafe { Frame::caller_of(frame.frame_pointer) };
+            if frame.return_address != previous {
+                found = find(frame.return_address);
+            }
+        }
+    }
+
+    /// Why a frame has made a request to fail.
+    pub fn trap(&self, frame: Frame) -> Trap {
+        let mut trap = None;
+        self.walk(frame, |_, mark, _| {
+            trap = mark.trap;
+            false
+        });
+        trap.expect("every failure is marked")
+    }
+
+    /// Visits the lvm instruction at which each procedure stands, inlined or not, innermost first.
+    pub fn each_instruction(&self, innermost: Frame, mut visit: impl FnMut(u32)) {
+        self.walk(innermost, |map, mark, _| {
+            mark.site.chain(&map.inlined).for_each(&mut visit);
+            true
+        });
+    }
+
+    pub fn add_roots(&self, innermost: Frame, roots: &mut Roots) {
+        self.walk(innermost, |map, mark, frame_pointer| {
+            let at = |offset| frame_pointer.wrapping_add_signed(offset);
+            roots.frames += 1;
+            mark.spilled.iter().enumerate().for_each(|(word, &root)| roots.add(at(map.spill_area) + word * WORD, root));
+            map.native_slots.iter().for_each(|&(offset, shape)| roots.add(at(offset), Root::Value(shape)));
+            for &(offset, shape) in &map.data_slots {
+                // SAFETY: a function with such slots stores their base there before it does anything else.
+                roots.add(unsafe { *(at(map.data_base) as *const usize) } + offset, Root::Value(shape));
+            }
+            true
+        });
+    }
+}

@@ -1,0 +1,175 @@
+//! Calls, allocation and failures: all that leaves the function's own code.
+//!
+//! Around a call that may collect, each live reference is stored in the spill area and loaded again.
+//! Doing that by hand keeps it out of the hot path when the call is rare.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::{self as clif, FuncRef, InstBuilder, MemFlagsData, Value};
+use cranelift_module::{FuncId, Module};
+use lucajit_runtime::WORD;
+
+use super::frame::stack_slot;
+use super::{Lowering, field, machine_type, signature};
+use crate::ir::{Operand, ProcedureId, Reg, Service, Type};
+use crate::jit::frames::Mark;
+use crate::jit::{Trap, native, stubs};
+
+impl Lowering<'_> {
+    pub(super) fn call(&mut self, callee: ProcedureId, operands: &[Operand], results: &[Reg], survivors: &[Reg]) {
+        let arguments = [vec![self.context], self.values(operands)].concat();
+        let links = self.environment.links;
+        let call = self.pausing(survivors, |this| match links.direct[callee] {
+            Some(function) => {
+                let function = this.import(function);
+                this.builder.ins().call(function, &arguments)
+            }
+            None => {
+                let (number, entry) = (this.int(callee.0.into()), this.int(links.table[callee].as_ptr() as i64));
+                this.set_field(field!(callee), number);
+                let code = this.builder.ins().atomic_load(I64, MemFlagsData::trusted(), entry);
+                let signature =
+                    this.builder.import_signature(signature(&this.environment.optimiser.convention(callee)));
+                this.builder.ins().call_indirect(signature, code, &arguments)
+            }
+        });
+        for (&reg, value) in results.iter().zip(self.builder.inst_results(call).to_vec()) {
+            self.define(reg, value);
+        }
+    }
+
+    pub(super) fn interpret(&mut self, operands: &[Operand], survivors: &[Reg]) {
+        let buffer = stack_slot(&mut self.builder, operands.len() * WORD);
+        for (value, offset) in self.values(operands).into_iter().zip((0..).step_by(WORD)) {
+            self.builder.ins().stack_store(I64, value, buffer, offset);
+        }
+        let arguments = self.builder.ins().stack_addr(I64, buffer, 0);
+        self.pausing(survivors, |this| this.request(this.environment.links.request, native::INTERPRET, [arguments; 2]));
+    }
+
+    pub(super) fn service(&mut self, service: Service, argument: Operand, result: Option<Reg>, survivors: &[Reg]) {
+        let argument = self.bits(argument);
+        self.pausing(survivors, |this| this.request(this.environment.links.request, service as u32, [argument; 2]));
+        if let Some(reg) = result {
+            let ty = machine_type(self.function.regs[reg]);
+            let value = self.builder.ins().load(ty, MemFlagsData::trusted(), self.context, field!(result));
+            self.define(reg, value);
+        }
+    }
+
+    pub(super) fn new_object(&mut self, allocation: u32, survivors: &[Reg]) -> Value {
+        let program = self.environment.program;
+        let (shapes, shape) = (&program.types.shapes, program.allocations[allocation as usize].shape);
+        let done = self.builder.create_block();
+        let object = self.builder.append_block_param(done, I64);
+
+        let start = self.field(field!(bump.next));
+        let end = self.builder.ins().iadd_imm_s(start, shapes.object_bytes(shape) as i64);
+        let limit = self.field(field!(bump.limit));
+        let is_full = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
+        self.rarely(is_full, |this| {
+            let (stub, allocation) = (this.environment.links.rare_request, this.int(allocation.into()));
+            this.pausing(survivors, |this| this.request(stub, Service::Allocate as u32, [allocation; 2]));
+            let allocated = this.field(field!(result));
+            this.builder.ins().jump(done, &[allocated.into()]);
+        });
+        self.set_field(field!(bump.next), end);
+        let header = self.int(shapes.header(shape) as i64);
+        self.builder.ins().store(MemFlagsData::trusted(), header, start, 0);
+        let bumped = self.builder.ins().iadd_imm_s(start, WORD as i64);
+        self.join(done, bumped);
+        object
+    }
+
+    /// Ends the run here if it has been asked to stop. No code is needed if nobody can ask.
+    pub(super) fn poll(&mut self) {
+        if let Some(stop) = &self.environment.settings.stop {
+            let flag = self.int(stop.address() as i64);
+            let is_requested = self.builder.ins().atomic_load(I8, MemFlagsData::trusted(), flag);
+            self.fail_if(is_requested, Trap::Stop, [Operand::Int(0); 2]);
+        }
+    }
+
+    /// Each failure has its own block: a shared one makes Cranelift quadratic.
+    pub(super) fn fail_if(&mut self, fails: Value, trap: Trap, operands: [Operand; 2]) {
+        self.rarely(fails, |this| {
+            this.mark(Mark { site: this.site, trap: Some(trap), spilled: Vec::new() });
+            let operands = operands.map(|operand| this.bits(operand));
+            // With this stub no value has to be in any particular register, or out of one.
+            this.request(this.environment.links.rare_request, native::FAIL, operands);
+            this.give_up();
+        });
+        self.mark(Mark { site: self.site, ..Mark::default() });
+    }
+
+    /// Branches to a cold block, which `fill` must end, and goes on in a new block.
+    pub(super) fn rarely(&mut self, condition: Value, fill: impl FnOnce(&mut Self)) {
+        let (rare, usual) = (self.builder.create_block(), self.builder.create_block());
+        self.builder.ins().brif(condition, rare, &[], usual, &[]);
+        self.builder.seal_block(rare);
+        self.builder.seal_block(usual);
+        let was_cold = std::mem::replace(&mut self.is_cold, true);
+        self.enter(rare);
+        fill(self);
+        self.is_cold = was_cold;
+        self.enter(usual);
+    }
+
+    /// Goes on in a block that the rare path has jumped to already.
+    pub(super) fn join(&mut self, block: clif::Block, value: Value) {
+        self.builder.ins().jump(block, &[value.into()]);
+        self.builder.seal_block(block);
+        self.enter(block);
+    }
+
+    /// Makes a call during which the `survivors` may move, and the run may end.
+    fn pausing(&mut self, survivors: &[Reg], call: impl FnOnce(&mut Self) -> clif::Inst) -> clif::Inst {
+        let offsets = (0..).step_by(WORD);
+        for (&reg, offset) in survivors.iter().zip(offsets.clone()) {
+            let value = self.value(reg.into());
+            self.builder.ins().stack_store(I64, value, self.frame.spill_area, offset);
+        }
+        let spilled = survivors.iter().map(|&reg| self.function.regs[reg].root()).collect();
+        self.mark(Mark { site: self.site, trap: None, spilled });
+        let call = call(self);
+        for (&reg, offset) in survivors.iter().zip(offsets) {
+            let value = self.builder.ins().stack_load(I64, I64, self.frame.spill_area, offset);
+            self.define(reg, value);
+        }
+        if !self.environment.links.jumps_to_landing {
+            let stopped = self.field(field!(stopped));
+            self.rarely(stopped, Self::give_up);
+        }
+        self.profiled_line = None;
+        call
+    }
+
+    /// Ends a block that comes after the end of the run.
+    fn give_up(&mut self) {
+        if self.environment.links.jumps_to_landing {
+            self.builder.ins().trap(stubs::NEVER_REACHED);
+        } else {
+            let zeros: Vec<Operand> = self.function.results.iter().map(|ty| ty.zero()).collect();
+            let zeros = self.values(&zeros);
+            self.builder.ins().return_(&zeros);
+        }
+    }
+
+    fn request(&mut self, stub: FuncId, number: u32, [first, second]: [Value; 2]) -> clif::Inst {
+        let (stub, number) = (self.import(stub), self.builder.ins().iconst(I32, i64::from(number)));
+        self.builder.ins().call(stub, &[self.context, number, first, second])
+    }
+
+    fn import(&mut self, id: FuncId) -> FuncRef {
+        *self.imports.entry(id).or_insert_with(|| self.module.declare_func_in_func(id, self.builder.func))
+    }
+
+    /// An operand as a plain word.
+    fn bits(&mut self, operand: Operand) -> Value {
+        let value = self.value(operand);
+        match self.builder.func.dfg.value_type(value) {
+            F64 => self.builder.ins().bitcast(machine_type(Type::Int), MemFlagsData::new(), value),
+            _ => value,
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! The frame of a compiled function: its slots, its spill area, and its prologue.
+
+use cranelift_codegen::CompiledCode;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{InstBuilder, StackSlot, StackSlotData, StackSlotKind, Value};
+use cranelift_frontend::FunctionBuilder;
+use lucajit_runtime::{ShapeId, WORD};
+
+use super::memory::flags;
+use super::{Lowering, field, machine_type};
+use crate::ir::{ENTRY, Function, Op, Operand, Site, SlotId, Table};
+use crate::jit::frames::{FrameMap, Mark};
+use crate::jit::{LARGEST_FRAME, Trap};
+use crate::opt::FrameInput;
+
+/// Slots beyond this go on the data stack, so that a million frames fit on the native one.
+const NATIVE_SLOT_BYTES: u32 = 192;
+
+#[derive(Clone, Copy)]
+enum Location {
+    Unused,
+    Native(StackSlot),
+    /// An offset into the function's part of the data stack.
+    Data(u32),
+}
+
+/// What becomes a [`FrameMap`] once the code is there.
+pub struct FramePlan {
+    locations: Table<SlotId, Location>,
+    with_pointers: Vec<(SlotId, ShapeId)>,
+    data_bytes: u32,
+    /// Holds the start of the function's part of the data stack, if the collector needs it.
+    data_base: Option<StackSlot>,
+    pub(super) spill_area: StackSlot,
+    marks: Vec<Mark>,
+    inlined: Vec<Site>,
+}
+
+pub(super) fn stack_slot(builder: &mut FunctionBuilder, bytes: usize) -> StackSlot {
+    builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes as u32, WORD.ilog2() as u8))
+}
+
+impl FramePlan {
+    pub(super) fn new(function: &Function, most_spilled: usize, builder: &mut FunctionBuilder) -> Self {
+        let mut plan = Self {
+            locations: function.slots.beside(Location::Unused),
+            with_pointers: Vec::new(),
+            data_bytes: 0,
+            data_base: None,
+            spill_area: stack_slot(builder, most_spilled * WORD),
+            marks: vec![Mark::default()],
+            inlined: function.inlined.clone(),
+        };
+        let mut native_bytes = 0;
+        for (id, slot) in function.used_slots() {
+            plan.with_pointers.extend(slot.pointers.map(|shape| (id, shape)));
+            if native_bytes + slot.bytes <= NATIVE_SLOT_BYTES {
+                native_bytes += slot.bytes;
+                plan.locations[id] = Location::Native(stack_slot(builder, slot.bytes as usize));
+            } else {
+                plan.locations[id] = Location::Data(plan.data_bytes);
+                plan.data_bytes += slot.bytes;
+                if slot.pointers.is_some() {
+                    plan.data_base.get_or_insert_with(|| stack_slot(builder, WORD));
+                }
+            }
+        }
+        plan
+    }
+
+    pub(super) fn add_mark(&mut self, mark: Mark) -> u32 {
+        self.marks.push(mark);
+        self.marks.len() as u32 - 1
+    }
+
+    pub fn finish(self, code: &CompiledCode) -> Result<FrameMap, String> {
+        let layout = code.buffer.frame_layout().ok_or("Cranelift gave no frame layout")?;
+        if layout.frame_to_fp_offset as usize > LARGEST_FRAME {
+            return Err(format!("a procedure needs a frame of more than {LARGEST_FRAME} bytes"));
+        }
+        let offset = |slot: StackSlot| layout.stackslots[slot].offset as isize - layout.frame_to_fp_offset as isize;
+        let mut map = FrameMap {
+            bytes: code.code_buffer().len(),
+            stretches: code.buffer.get_srclocs_sorted().iter().map(|it| (it.end, it.loc)).map(stretch).collect(),
+            marks: self.marks,
+            inlined: self.inlined,
+            spill_area: offset(self.spill_area),
+            data_base: self.data_base.map_or(0, offset),
+            ..FrameMap::default()
+        };
+        for (id, shape) in self.with_pointers {
+            match self.locations[id] {
+                Location::Native(slot) => map.native_slots.push((offset(slot), shape)),
+                Location::Data(at) => map.data_slots.push((at as usize, shape)),
+                Location::Unused => {}
+            }
+        }
+        Ok(map)
+    }
+}
+
+fn stretch((end, location): (u32, cranelift_codegen::ir::SourceLoc)) -> (u32, u32) {
+    (end, if location.is_default() { 0 } else { location.bits() })
+}
+
+impl Lowering<'_> {
+    pub(super) fn prologue(&mut self, inputs: Option<&[FrameInput]>) {
+        self.mark(Mark::default());
+        let arguments = self.builder.block_params(self.blocks[ENTRY])[1..].to_vec();
+        for (number, &param) in self.function.params().iter().enumerate() {
+            let ty = self.function.regs[param];
+            let value = match inputs.map(|inputs| inputs[number]) {
+                None => arguments[number],
+                Some(FrameInput::Word(at)) => {
+                    self.builder.ins().load(machine_type(ty), flags(), arguments[0], at as i32)
+                }
+                Some(FrameInput::Scalar(kind, at)) => self.load_at(kind, ty, arguments[0], at as i32),
+                Some(FrameInput::Address(at)) => self.builder.ins().iadd_imm_s(arguments[0], i64::from(at)),
+            };
+            self.define(param, value);
+        }
+        // A leaf fits in the slack below the limit.
+        if self.function.insts().any(|inst| matches!(inst.op, Op::Call(..) | Op::Interpret(_))) {
+            let (pointer, limit) = (self.builder.ins().get_stack_pointer(I64), self.field(field!(stack_limit)));
+            self.overflow_if(IntCC::UnsignedLessThan, pointer, limit);
+            self.poll();
+        }
+        if self.frame.data_bytes > 0 {
+            let base = self.field(field!(data_top));
+            let top = self.builder.ins().iadd_imm_s(base, i64::from(self.frame.data_bytes));
+            let limit = self.field(field!(data_limit));
+            self.overflow_if(IntCC::UnsignedGreaterThan, top, limit);
+            self.set_field(field!(data_top), top);
+            self.frame.data_base.into_iter().for_each(|slot| _ = self.builder.ins().stack_store(I64, base, slot, 0));
+            self.data_base = Some(base);
+        }
+        // The collector reads these slots at every call, also before their own code has set them.
+        let early = self.function.blocks[ENTRY].insts.iter().take_while(|inst| !inst.op.may_collect());
+        let cleared: rustc_hash::FxHashSet<&Op> =
+            early.map(|inst| &inst.op).filter(|op| matches!(op, Op::Clear(_))).collect();
+        for (slot, _) in self.frame.with_pointers.clone() {
+            if !cleared.contains(&Op::Clear(slot)) {
+                self.clear(slot);
+            }
+        }
+    }
+
+    fn overflow_if(&mut self, relation: IntCC, top: Value, limit: Value) {
+        let overflows = self.builder.ins().icmp(relation, top, limit);
+        self.fail_if(overflows, Trap::StackOverflow, [Operand::Int(0); 2]);
+    }
+
+    pub(super) fn epilogue(&mut self) {
+        if let Some(base) = self.data_base {
+            self.set_field(field!(data_top), base);
+        }
+    }
+
+    /// A value, and the slot's offset from it.
+    pub(super) fn slot_address(&mut self, id: SlotId) -> (Value, u32) {
+        match (self.frame.locations[id], self.data_base) {
+            (Location::Native(slot), _) => (self.builder.ins().stack_addr(I64, slot, 0), 0),
+            (Location::Data(offset), Some(base)) => (base, offset),
+            _ => unreachable!("every slot that is used has a place"),
+        }
+    }
+}

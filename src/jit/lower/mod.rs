@@ -1,0 +1,303 @@
+//! Turns an optimised function into Cranelift's IR.
+
+mod arithmetic;
+mod calls;
+mod frame;
+mod memory;
+
+use std::sync::atomic::AtomicUsize;
+
+use cranelift_codegen::ir::types::{F64, F64X2, I8X16, I32, I64, I64X2};
+use cranelift_codegen::ir::{self as clif, AbiParam, BlockArg, FuncRef, InstBuilder, Signature, SourceLoc, Value};
+use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use cranelift_jit::JITModule;
+use cranelift_module::{FuncId, Module};
+pub use frame::FramePlan;
+use rustc_hash::FxHashMap;
+
+use super::frames::Mark;
+use super::{Settings, stubs};
+use crate::ir::{
+    Binary, BlockId, ENTRY, Edge, Exit, Function, Heat, Inst, Kind, Liveness, Op, Operand, ProcedureId, Program, Reg,
+    Site, Table, Type,
+};
+use crate::opt::{Convention, Optimised, Optimiser, Passing};
+
+/// The offset of a field of the context.
+macro_rules! field {
+    ($($name:ident).+) => {
+        std::mem::offset_of!(lucajit_runtime::Context, $($name).+) as i32
+    };
+}
+use field;
+
+/// What a function can call.
+pub struct Links {
+    pub request: FuncId,
+    /// Preserves all registers, so that the code around a rare call need not make room for it.
+    pub rare_request: FuncId,
+    pub jumps_to_landing: bool,
+    pub direct: Table<ProcedureId, Option<FuncId>>,
+    /// The code to call for a procedure that had none when its caller was compiled.
+    pub table: Table<ProcedureId, AtomicUsize>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Environment<'a> {
+    pub program: &'a Program,
+    pub settings: &'a Settings,
+    pub optimiser: &'a Optimiser,
+    pub links: &'a Links,
+}
+
+/// Every function takes the context first.
+fn signature_of(params: impl IntoIterator<Item = Type>, results: impl IntoIterator<Item = Type>) -> Signature {
+    let params = [I64].into_iter().chain(params.into_iter().map(machine_type));
+    let returns = results.into_iter().map(|ty| AbiParam::new(machine_type(ty))).collect();
+    Signature { returns, ..stubs::signature(CallConv::Tail, params) }
+}
+
+pub fn signature(convention: &Convention) -> Signature {
+    let params = convention.iter().map(|&(ty, passing)| match passing {
+        Passing::AsDeclared => ty,
+        Passing::Value(kind) | Passing::ValueAndResult(kind) => kind.ty(),
+    });
+    let result =
+        |&(_, passing): &(_, Passing)| if let Passing::ValueAndResult(kind) = passing { Some(kind.ty()) } else { None };
+    signature_of(params, convention.iter().filter_map(result))
+}
+
+/// Of a function that takes over an interpreted frame.
+pub fn entry_signature() -> Signature {
+    signature_of([Type::Address], [])
+}
+
+fn machine_type(ty: Type) -> clif::Type {
+    match ty {
+        Type::Int | Type::Pointer | Type::Address => I64,
+        Type::Real => F64,
+        Type::Vector(Kind::Byte) => I8X16,
+        Type::Vector(Kind::Int | Kind::Pointer) => I64X2,
+        Type::Vector(Kind::Real) => F64X2,
+    }
+}
+
+pub fn lower(optimised: &Optimised, environment: Environment, module: &mut JITModule) -> (clif::Function, FramePlan) {
+    let function = &optimised.function;
+    let (mut output, mut builder_context) = (clif::Function::new(), FunctionBuilderContext::new());
+    output.signature = match optimised.inputs {
+        Some(_) => entry_signature(),
+        None => signature_of(function.params().iter().map(|&reg| function.regs[reg]), function.results.iter().copied()),
+    };
+    let mut builder = FunctionBuilder::new(&mut output, &mut builder_context);
+    let blocks: Table<BlockId, clif::Block> = function.blocks.ids().map(|_| builder.create_block()).collect();
+    builder.append_block_params_for_function_params(blocks[ENTRY]);
+    builder.switch_to_block(blocks[ENTRY]);
+
+    let liveness = Liveness::of(function, |reg| function.regs[reg].is_reference());
+    let collects = |inst: &Inst| environment.optimiser.collects(&inst.op);
+    let survivors: Table<BlockId, _> =
+        function.blocks.ids().map(|id| liveness.across(function, id, collects)).collect();
+    let mut homes = function.regs.beside(Home::Unset);
+    for &reg in survivors.values().flatten().flatten() {
+        if let Home::Unset = homes[reg] {
+            homes[reg] = Home::Movable(builder.declare_var(I64));
+        }
+    }
+    let most_spilled = survivors.values().flatten().map(Vec::len).max().unwrap_or(0);
+    let mut lowering = Lowering {
+        context: builder.block_params(blocks[ENTRY])[0],
+        frame: FramePlan::new(function, most_spilled, &mut builder),
+        builder,
+        module,
+        environment,
+        function,
+        blocks,
+        homes,
+        imports: FxHashMap::default(),
+        data_base: None,
+        site: Site::default(),
+        is_cold: false,
+        profiled_line: None,
+        last_exact: None,
+    };
+    lowering.declare_block_params();
+    lowering.prologue(optimised.inputs.as_deref());
+    let loop_heads = function.backward_targets();
+    for id in function.blocks.ids() {
+        lowering.block(id, loop_heads[id], &survivors[id], optimised.fall_through[id]);
+    }
+    let Lowering { mut builder, frame, module, .. } = lowering;
+    builder.seal_all_blocks();
+    builder.finalize(module.target_config());
+    (output, frame)
+}
+
+/// How a register is represented.
+#[derive(Clone, Copy)]
+enum Home {
+    Unset,
+    Value(Value),
+    /// A reference that outlives a possible collection, and gets a new value after each.
+    Movable(Variable),
+}
+
+struct Lowering<'a> {
+    builder: FunctionBuilder<'a>,
+    module: &'a mut JITModule,
+    environment: Environment<'a>,
+    function: &'a Function,
+    blocks: Table<BlockId, clif::Block>,
+    homes: Table<Reg, Home>,
+    imports: FxHashMap<FuncId, FuncRef>,
+    frame: FramePlan,
+    context: Value,
+    /// The start of this function's part of the data stack, if it has one.
+    data_base: Option<Value>,
+    site: Site,
+    is_cold: bool,
+    profiled_line: Option<u32>,
+    /// The result that the last check for overflow computed along the way.
+    last_exact: Option<((Binary, Operand, Operand), Value)>,
+}
+
+impl Lowering<'_> {
+    fn declare_block_params(&mut self) {
+        for (id, block) in self.function.blocks.iter().skip(1) {
+            for &reg in &block.params {
+                self.builder.append_block_param(self.blocks[id], machine_type(self.function.regs[reg]));
+            }
+        }
+    }
+
+    fn block(&mut self, id: BlockId, is_loop_head: bool, survivors: &[Vec<Reg>], fall_through: usize) {
+        let block = &self.function.blocks[id];
+        (self.is_cold, self.profiled_line, self.last_exact) = (block.heat == Heat::Cold && id != ENTRY, None, None);
+        if id != ENTRY {
+            self.enter(self.blocks[id]);
+            let values = self.builder.block_params(self.blocks[id]).to_vec();
+            block.params.iter().zip(values).for_each(|(&reg, value)| self.define(reg, value));
+        }
+        if is_loop_head {
+            self.move_to(block.first_site());
+            self.poll();
+        }
+        for (inst, survivors) in block.insts.iter().zip(survivors) {
+            self.move_to(inst.site);
+            self.inst(inst, survivors);
+        }
+        self.move_to(block.site);
+        match &block.exit {
+            Exit::Jump(edge) => {
+                let arguments = self.edge_arguments(edge);
+                self.builder.ins().jump(self.blocks[edge.target], &arguments);
+            }
+            Exit::Branch(condition, edges) => {
+                // Cranelift places the target of the first edge first.
+                let (near, far) = (&edges[fall_through], &edges[1 - fall_through]);
+                let (near_arguments, far_arguments) = (self.edge_arguments(near), self.edge_arguments(far));
+                let test = self.condition(*condition, fall_through == 0);
+                let (near, far) = (self.blocks[near.target], self.blocks[far.target]);
+                self.builder.ins().brif(test, near, &near_arguments, far, &far_arguments);
+            }
+            Exit::Return(operands) => {
+                let values = self.values(operands);
+                self.epilogue();
+                self.builder.ins().return_(&values);
+            }
+            Exit::Unreachable => _ = self.builder.ins().trap(stubs::NEVER_REACHED),
+        }
+    }
+
+    fn inst(&mut self, inst: &Inst, survivors: &[Reg]) {
+        let ty = inst.result().map_or(Type::Int, |reg| self.function.regs[reg]);
+        let value = match inst.op {
+            Op::Copy(operand) => self.value(operand),
+            Op::Unary(op, operand) => self.unary(op, operand, ty),
+            Op::Binary(op, left, right) => self.binary(op, left, right),
+            Op::Select(condition, yes, no) => {
+                let (yes, no, test) = (self.value(yes), self.value(no), self.condition(condition, true));
+                self.builder.ins().select(test, yes, no)
+            }
+            Op::Address(place) => self.address(place),
+            Op::Load(kind, place) => self.load(kind, place, ty),
+            Op::Store(kind, place, operand) => return self.store(kind, place, operand),
+            Op::CopyMemory { from, to, bytes } => return self.copy_memory(from, to, bytes),
+            Op::Clear(slot) => return self.clear(slot),
+            Op::Keep(_) => return,
+            Op::Check(test, first, second) => return self.check(test, first, second),
+            Op::Call(callee, ref arguments) => return self.call(callee, arguments, &inst.results, survivors),
+            Op::Interpret(ref arguments) => return self.interpret(arguments, survivors),
+            Op::New(allocation) => self.new_object(allocation, survivors),
+            Op::Service(service, argument) => return self.service(service, argument, inst.result(), survivors),
+            Op::LoadShared(index) => self.load_shared(index),
+            Op::StoreShared(index, operand) => return self.store_shared(index, operand),
+        };
+        self.define(inst.results[0], value);
+    }
+
+    fn enter(&mut self, block: clif::Block) {
+        self.builder.switch_to_block(block);
+        if self.is_cold {
+            self.builder.set_cold_block(block);
+        }
+    }
+
+    /// Says where the instructions that follow come from.
+    fn move_to(&mut self, site: Site) {
+        if std::mem::replace(&mut self.site, site) != site {
+            self.mark(Mark { site, ..Mark::default() });
+        }
+        if self.environment.settings.profile
+            && let Some(position) = self.environment.program.position(site.instruction)
+            && self.profiled_line.replace(position.line) != Some(position.line)
+        {
+            let instruction = self.builder.ins().iconst(I32, i64::from(site.instruction));
+            self.set_field(field!(instruction), instruction);
+        }
+    }
+
+    fn mark(&mut self, mark: Mark) {
+        self.builder.set_srcloc(SourceLoc::new(self.frame.add_mark(mark)));
+    }
+
+    fn define(&mut self, reg: Reg, value: Value) {
+        match self.homes[reg] {
+            Home::Movable(variable) => self.builder.def_var(variable, value),
+            _ => self.homes[reg] = Home::Value(value),
+        }
+    }
+
+    fn value(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Int(value) => self.int(value),
+            Operand::Real(bits) => self.builder.ins().f64const(f64::from_bits(bits)),
+            Operand::Reg(reg) => match self.homes[reg] {
+                Home::Value(value) => value,
+                Home::Movable(variable) => self.builder.use_var(variable),
+                Home::Unset => unreachable!("in reverse postorder a definition comes before its uses"),
+            },
+        }
+    }
+
+    fn values(&mut self, operands: &[Operand]) -> Vec<Value> {
+        operands.iter().map(|&operand| self.value(operand)).collect()
+    }
+
+    fn edge_arguments(&mut self, edge: &Edge) -> Vec<BlockArg> {
+        self.values(&edge.arguments).into_iter().map(BlockArg::Value).collect()
+    }
+
+    fn int(&mut self, value: i64) -> Value {
+        self.builder.ins().iconst(I64, value)
+    }
+
+    fn field(&mut self, offset: i32) -> Value {
+        self.builder.ins().load(I64, clif::MemFlagsData::trusted(), self.context, offset)
+    }
+
+    fn set_field(&mut self, offset: i32, value: Value) {
+        self.builder.ins().store(clif::MemFlagsData::trusted(), value, self.context, offset);
+    }
+}

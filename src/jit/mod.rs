@@ -1,0 +1,23 @@
+//! Tier 1: machine code from optimised IR, by Cranelift.
+//!
+//! Arithmetic, branches, calls, checks and the fast path of allocation are inline. For all else the code
+//! makes a [`Request`] of its [`Host`].
+
+mod align;
+mod compiler;
+mod frames;
+mod listing;
+mod lower;
+mod native;
+mod stubs;
+mod x86_64;
+
+pub use compiler::{Compiled, Compiler, Settings, Stage};
+pub use frames::{Frame, FrameMaps, Trap};
+pub use native::{Entry, Host, Request};
+
+/// The native stack that must be left below the limit in the context: room for a frame that has not
+/// been checked yet, for a leaf that never is, and for the runtime.
+pub const STACK_SLACK: usize = 3 * LARGEST_FRAME;
+
+const LARGEST_FRAME: usize = 2 << 20;

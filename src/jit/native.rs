@@ -1,0 +1,67 @@
+//! Calls from Rust into machine code, and from machine code back.
+
+use lucajit_runtime::Context;
+
+use super::Frame;
+use crate::ir::Service;
+
+/// What machine code asks for.
+#[derive(Clone, Copy, Debug)]
+pub enum Request {
+    Service(Service, u64),
+    /// It has failed, with these operands. [`super::FrameMaps::trap`] tells how.
+    Fail(u64, u64),
+    /// Run the context's `callee` on the arguments at this address.
+    Interpret(*const u64),
+}
+
+/// How a request is numbered in machine code. A service goes by its own number.
+pub(super) const FAIL: u32 = u32::MAX;
+pub(super) const INTERPRET: u32 = u32::MAX - 1;
+
+pub trait Host {
+    /// Gives `None` if the run is ending. It must not unwind.
+    fn request(&self, request: Request, frame: Frame) -> Option<u64>;
+}
+
+/// Machine code that takes over an interpreted frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub(super) trampoline: usize,
+    pub(super) code: usize,
+}
+
+impl Entry {
+    /// Gives whether the code returned, or else the run is ending.
+    ///
+    /// # Safety
+    /// The compiler must still exist. `frame` must be paused where the code was compiled to start, and
+    /// the context's stack limit and data stack must be set for this thread.
+    pub unsafe fn run(self, context: &Context, frame: usize, host: &dyn Host) -> bool {
+        let outer = (context.landing.get(), context.host.replace(&raw const host as usize));
+        // SAFETY: `stubs` made the trampoline with this signature; the caller vouches for the rest.
+        unsafe {
+            let trampoline: extern "C" fn(&Context, usize, usize) = std::mem::transmute(self.trampoline);
+            trampoline(context, self.code, frame);
+        }
+        context.landing.set(outer.0);
+        context.host.set(outer.1);
+        context.stopped.get() == 0
+    }
+}
+
+/// Where the request stubs call. `stub_frame` is the stub's frame pointer.
+pub(super) unsafe extern "C" fn serve(context: &Context, number: u32, first: u64, second: u64, stub_frame: usize) {
+    let request = match number {
+        FAIL => Request::Fail(first, second),
+        INTERPRET => Request::Interpret(first as *const u64),
+        // SAFETY: any other number was made from a `Service`.
+        _ => Request::Service(unsafe { std::mem::transmute::<u32, Service>(number) }, first),
+    };
+    // SAFETY: `Entry::run` is in progress and has put its host there; the stub keeps a frame pointer.
+    let (host, frame) = unsafe { (*(context.host.get() as *const &dyn Host), Frame::caller_of(stub_frame)) };
+    match host.request(request, frame) {
+        Some(value) => context.result.set(value),
+        None => context.stopped.set(1),
+    }
+}

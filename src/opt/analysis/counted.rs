@@ -1,0 +1,81 @@
+//! Loops that step a counter toward a limit, and test it at the bottom.
+
+use super::{Definitions, Loop};
+use crate::ir::{Binary, BlockId, Condition, Domain, Edge, Exit, Function, Op, Operand, Reg};
+use crate::lvm::Relation;
+
+/// Larger steps and factors are not considered, so that products of them cannot overflow.
+const LARGEST_FACTOR: i64 = 1 << 20;
+
+/// How deep an expression is searched for the counter.
+const DEEPEST_EXPRESSION: usize = 5;
+
+/// The first round has `counter = start`. Another follows while `next relation limit`.
+#[derive(Clone, Debug)]
+pub struct Counted {
+    pub counter: Reg,
+    /// `counter + step`.
+    pub next: Reg,
+    pub start: Operand,
+    /// Leads toward the limit.
+    pub step: i64,
+    pub relation: Relation,
+    pub limit: Operand,
+    pub latch: BlockId,
+    pub back_edge: Edge,
+}
+
+impl Counted {
+    /// The loop must have a preheader.
+    pub fn of(function: &Function, definitions: &Definitions, the_loop: &Loop) -> Option<Self> {
+        let [latch] = the_loop.latches[..] else { return None };
+        let Exit::Branch(condition, [yes, no]) = &function.blocks[latch].exit else { return None };
+        let (stays, back_edge, exit) =
+            if yes.target == the_loop.header() { (*condition, yes, no) } else { (condition.negated()?, no, yes) };
+        let stays = if the_loop.is_invariant(stays.left, definitions) { stays.swapped() } else { stays };
+        let Condition { relation, left, right: limit, domain: Domain::Signed } = stays else { return None };
+        let &Op::Binary(Binary::Add, Operand::Reg(counter), Operand::Int(step)) = definitions.op(function, left)?
+        else {
+            return None;
+        };
+        let number = function.blocks[the_loop.header()].params.iter().position(|&param| param == counter)?;
+        let steps_toward_limit = match relation {
+            Relation::Lt | Relation::Le => (1..LARGEST_FACTOR).contains(&step),
+            Relation::Gt | Relation::Ge => (-LARGEST_FACTOR..0).contains(&step),
+            Relation::Eq | Relation::Ne => false,
+        };
+        let is_counted = steps_toward_limit
+            && back_edge.arguments[number] == left
+            && the_loop.is_invariant(limit, definitions)
+            && !the_loop.contains(exit.target);
+        let (start, next) = (the_loop.entry(function).arguments[number], left.reg()?);
+        is_counted.then(|| Self { counter, next, start, step, relation, limit, latch, back_edge: back_edge.clone() })
+    }
+
+    /// The factor `a`, if the operand is `a * counter` plus something that does not change.
+    pub fn factor(&self, operand: Operand, function: &Function, definitions: &Definitions, of: &Loop) -> Option<i64> {
+        let factor = |operand, depth| self.factor_within(operand, depth, function, definitions, of);
+        factor(operand, DEEPEST_EXPRESSION)
+    }
+
+    fn factor_within(
+        &self,
+        operand: Operand,
+        depth: usize,
+        function: &Function,
+        definitions: &Definitions,
+        of: &Loop,
+    ) -> Option<i64> {
+        if operand == self.counter.into() || of.is_invariant(operand, definitions) {
+            return Some((operand == self.counter.into()).into());
+        }
+        let inner = |operand| self.factor_within(operand, depth.checked_sub(1)?, function, definitions, of);
+        let factor = match *definitions.op(function, operand)? {
+            Op::Binary(Binary::Add, left, right) => inner(left)? + inner(right)?,
+            Op::Binary(Binary::Sub, left, right) => inner(left)? - inner(right)?,
+            Op::Binary(Binary::Mul, left, Operand::Int(right)) => inner(left)?.checked_mul(right)?,
+            _ => return None,
+        };
+        (-LARGEST_FACTOR..LARGEST_FACTOR).contains(&factor).then_some(factor)
+    }
+}

@@ -1,0 +1,131 @@
+//! Ways to change a function that several passes need.
+
+use rustc_hash::FxHashMap;
+
+use super::analysis::{Cfg, Loops, reverse_postorder};
+use crate::ir::{Binary, Block, BlockId, Condition, Edge, Exit, Function, Inst, Op, Operand, Reg, Site, Table, Type};
+
+/// Appends instructions to a list.
+pub struct Builder<'a> {
+    pub regs: &'a mut Table<Reg, Type>,
+    pub insts: &'a mut Vec<Inst>,
+    pub site: Site,
+}
+
+impl Builder<'_> {
+    pub fn value(&mut self, ty: Type, op: Op) -> Reg {
+        let result = self.regs.push(ty);
+        self.assign(result, op);
+        result
+    }
+
+    pub fn assign(&mut self, result: Reg, op: Op) {
+        self.insts.push(Inst::new(Some(result), op, self.site));
+    }
+
+    pub fn effect(&mut self, op: Op) {
+        self.insts.push(Inst::new(None, op, self.site));
+    }
+
+    pub fn int(&mut self, op: Binary, left: impl Into<Operand>, right: impl Into<Operand>) -> Operand {
+        self.value(Type::Int, Op::Binary(op, left.into(), right.into())).into()
+    }
+
+    pub fn select(&mut self, condition: Condition, yes: impl Into<Operand>, no: impl Into<Operand>) -> Operand {
+        self.value(Type::Int, Op::Select(condition, yes.into(), no.into())).into()
+    }
+}
+
+impl Function {
+    /// Appends to a block.
+    pub(super) fn builder(&mut self, id: BlockId) -> Builder<'_> {
+        let block = &mut self.blocks[id];
+        Builder { regs: &mut self.regs, insts: &mut block.insts, site: block.site }
+    }
+
+    /// Replaces each instruction with what `rewrite` appends.
+    pub(super) fn rewrite(&mut self, mut rewrite: impl FnMut(Inst, &mut Builder)) {
+        for id in self.blocks.ids() {
+            for inst in std::mem::take(&mut self.blocks[id].insts) {
+                let site = inst.site;
+                rewrite(inst, &mut Builder { site, ..self.builder(id) });
+            }
+        }
+    }
+
+    /// An empty block with the site and heat of another.
+    pub(super) fn block_like(&mut self, model: BlockId, exit: Exit) -> BlockId {
+        let Block { site, heat, .. } = self.blocks[model];
+        self.blocks.push(Block { site, heat, exit, ..Block::default() })
+    }
+
+    /// Puts an empty block on an edge.
+    pub(super) fn split_edge(&mut self, from: BlockId, number: usize) -> BlockId {
+        let middle = self.block_like(from, Exit::Jump(self.blocks[from].exit.edges()[number].clone()));
+        self.blocks[from].exit.edges_mut()[number] = middle.into();
+        middle
+    }
+
+    /// Ends a block with a test. If it fails control takes `otherwise`; if not, it goes on in the new
+    /// block that is returned, which gets the old exit.
+    pub(super) fn guard(&mut self, block: BlockId, condition: Condition, otherwise: Edge) -> BlockId {
+        let exit = std::mem::take(&mut self.blocks[block].exit);
+        let next = self.block_like(block, exit);
+        self.blocks[block].exit = Exit::Branch(condition, [next.into(), otherwise]);
+        next
+    }
+
+    /// Copies blocks, with the edges among them, and gives each one's copy.
+    /// The copies assign the same registers, so SSA form must be repaired afterwards.
+    pub(super) fn copy_blocks(&mut self, blocks: &[BlockId]) -> FxHashMap<BlockId, BlockId> {
+        let copies: FxHashMap<_, _> =
+            blocks.iter().map(|&id| (id, self.blocks.push(self.blocks[id].clone()))).collect();
+        for &copy in copies.values() {
+            for edge in self.blocks[copy].exit.edges_mut() {
+                edge.target = copies.get(&edge.target).copied().unwrap_or(edge.target);
+            }
+        }
+        copies
+    }
+
+    /// Drops unreachable blocks and numbers the rest in reverse postorder, as the analyses expect.
+    pub(super) fn renumber(&mut self) {
+        let order = reverse_postorder(self);
+        let mut numbers = self.blocks.beside(BlockId(0));
+        order.iter().zip(0..).for_each(|(&old, new)| numbers[old] = BlockId(new));
+        self.blocks = order.into_iter().map(|old| std::mem::take(&mut self.blocks[old])).collect();
+        for edge in self.blocks.values_mut().flat_map(|block| block.exit.edges_mut()) {
+            edge.target = numbers[edge.target];
+        }
+    }
+
+    /// Gives every loop one block that jumps to its header and is the only way in.
+    pub(super) fn add_preheaders(&mut self) -> (Cfg, Loops) {
+        let cfg = Cfg::of(self);
+        let loops = Loops::of(self, &cfg);
+        let blocks = self.blocks.len();
+        for the_loop in loops.all.values() {
+            let header = the_loop.header();
+            let entries: Vec<_> = cfg.predecessors[header].iter().filter(|&&from| !the_loop.contains(from)).collect();
+            if entries.len() == 1 && matches!(self.blocks[the_loop.preheader].exit, Exit::Jump(_)) {
+                continue;
+            }
+            let params: Vec<Reg> =
+                self.blocks[header].params.iter().map(|&reg| self.regs.push(self.regs[reg])).collect();
+            let arguments = params.iter().map(|&reg| reg.into()).collect();
+            let preheader = self.block_like(header, Exit::Jump(Edge { target: header, arguments }));
+            self.blocks[preheader].params = params;
+            for &from in entries {
+                let edges = self.blocks[from].exit.edges_mut().iter_mut();
+                edges.filter(|edge| edge.target == header).for_each(|edge| edge.target = preheader);
+            }
+        }
+        if self.blocks.len() == blocks {
+            return (cfg, loops);
+        }
+        self.renumber();
+        let cfg = Cfg::of(self);
+        let loops = Loops::of(self, &cfg);
+        (cfg, loops)
+    }
+}

@@ -1,0 +1,246 @@
+//! The optimiser: from the verifier's IR to what the code generator takes.
+//!
+//! Cranelift selects instructions and allocates registers. All else happens here, where the whole
+//! program is in view. [`Context::optimise`] lists the passes in order.
+
+#![forbid(unsafe_code)]
+
+mod analysis;
+mod check;
+mod edit;
+mod entries;
+mod passes;
+mod prepare;
+mod ssa;
+#[cfg(test)]
+mod tests;
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+pub use analysis::Passing;
+use analysis::{Interval, Memory, Summaries};
+pub use entries::FrameInput;
+
+use crate::ir::{BlockId, FrameLayout, Function, Op, Operand, Printer, ProcedureId, Program, Table, Type};
+
+/// A larger function is only cleaned, so that it gets less optimisation instead of a long wait.
+const LARGEST_OPTIMISED: usize = 20_000;
+
+/// How many levels of calls may be inlined.
+const INLINING_DEPTH: usize = 4;
+
+pub struct Optimiser {
+    program: Arc<Program>,
+    /// Whether every collection must find alive exactly what it would in the interpreter.
+    exact_heap: bool,
+    /// Each procedure in SSA form, and then also with its final way of passing parameters.
+    in_ssa: Table<ProcedureId, OnceCell<Function>>,
+    bodies: Table<ProcedureId, OnceCell<Function>>,
+    summaries: OnceCell<Summaries>,
+}
+
+/// A function that is ready for code generation.
+pub struct Optimised {
+    pub function: Function,
+    /// If it takes over an interpreted frame: where each parameter is. It gets only the frame's address.
+    pub inputs: Option<Vec<FrameInput>>,
+    /// For each block that branches, the edge whose target should come next in the code.
+    pub fall_through: Table<BlockId, usize>,
+    /// The passes that changed something.
+    pub passes: Vec<&'static str>,
+    pub checks_removed: usize,
+}
+
+/// The types of a procedure's parameters as declared, and how compiled code passes them.
+pub type Convention = Vec<(Type, Passing)>;
+
+impl Optimiser {
+    pub fn new(program: Arc<Program>, exact_heap: bool) -> Self {
+        let empty = || program.procedures.beside(OnceCell::new());
+        Self { in_ssa: empty(), bodies: empty(), summaries: OnceCell::new(), exact_heap, program }
+    }
+
+    pub fn procedure(&self, id: ProcedureId) -> Optimised {
+        let mut context = self.context(id);
+        let passes_by_value =
+            |id: ProcedureId| self.summaries()[id].passing.iter().any(|&it| it != Passing::AsDeclared);
+        if passes_by_value(id) || self.body(id).callees().any(passes_by_value) {
+            context.fired.push("pass by value");
+        }
+        context.optimise(self.body(id).clone(), None)
+    }
+
+    /// The rest of a procedure, from the head of a loop that the interpreter is in, if that is possible.
+    /// If it is the only activation there will ever be, `variables` has their present values.
+    pub fn continuation(&self, id: ProcedureId, head: BlockId, variables: Option<&[u64]>) -> Option<Optimised> {
+        let procedure = self.program.function(id);
+        let entries::Continuation { mut function, inputs, regs } = entries::continuation(procedure, head)?;
+        let mut context = self.context(id);
+        let ranges = prepare::ranges_at(procedure, head);
+        context.parameter_ranges = regs.iter().map(|reg| reg.map_or(Interval::ALL, |reg| ranges[reg])).collect();
+        prepare::fix_unchanging(&mut function, variables.unwrap_or_default());
+        prepare::to_ssa(&mut function, self.exact_heap);
+        context.run(&mut function, "pass by value", |function, context| {
+            passes::pass_by_value(function, context.summaries())
+        });
+        context.run(&mut function, "promote slots", passes::promote_slots);
+        Some(context.optimise(function, Some(inputs)))
+    }
+
+    /// A function that calls a compiled procedure with the arguments in an interpreted frame.
+    pub fn entry(&self, id: ProcedureId) -> Optimised {
+        let types: Vec<Type> = self.convention(id).iter().map(|&(ty, _)| ty).collect();
+        let mut function = entries::forwarding(&types, |arguments| Op::Call(id, arguments));
+        passes::pass_by_value(&mut function, self.summaries());
+        let inputs = (0..types.len() as u32).map(|number| FrameInput::Word(FrameLayout::word(number))).collect();
+        self.context(id).finish(function, Some(inputs))
+    }
+
+    /// A function that compiled code can call in place of any procedure of this convention, and that
+    /// has the interpreter run it.
+    pub fn exit(&self, convention: &Convention) -> Optimised {
+        let (types, passing): (Vec<Type>, Vec<Passing>) = convention.iter().copied().unzip();
+        let mut function = entries::forwarding(&types, Op::Interpret);
+        passes::receive_by_value(&mut function, &self.program, &passing);
+        self.context(self.program.main).finish(function, None)
+    }
+
+    pub fn convention(&self, id: ProcedureId) -> Convention {
+        let function = self.program.function(id);
+        // A procedure that can never be called has no summary.
+        let passing = self.summaries()[id].passing.iter().copied().chain(std::iter::repeat(Passing::AsDeclared));
+        function.params().iter().map(|&reg| function.regs[reg]).zip(passing).collect()
+    }
+
+    /// Whether objects can move during an instruction.
+    pub fn collects(&self, op: &Op) -> bool {
+        self.summaries().collects(op)
+    }
+
+    fn summaries(&self) -> &Summaries {
+        self.summaries.get_or_init(|| Summaries::of(&self.program, |id| self.in_ssa(id), !self.exact_heap))
+    }
+
+    fn in_ssa(&self, id: ProcedureId) -> &Function {
+        self.in_ssa[id].get_or_init(|| {
+            let mut function = self.program.function(id).clone();
+            prepare::make_zeros_explicit(&mut function);
+            prepare::to_ssa(&mut function, self.exact_heap);
+            function
+        })
+    }
+
+    /// A procedure as it is inlined.
+    fn body(&self, id: ProcedureId) -> &Function {
+        self.bodies[id].get_or_init(|| {
+            let (mut function, mut context) = (self.in_ssa(id).clone(), self.context(id));
+            context.run(&mut function, "pass by value", |function, context| {
+                passes::pass_by_value(function, context.summaries())
+                    | passes::receive_by_value(function, &self.program, &context.summaries()[id].passing)
+            });
+            context.run(&mut function, "promote slots", passes::promote_slots);
+            function
+        })
+    }
+
+    fn context(&self, procedure: ProcedureId) -> Context<'_> {
+        Context { optimiser: self, procedure, parameter_ranges: Vec::new(), fired: Vec::new(), checks_removed: 0 }
+    }
+}
+
+/// The optimisation of one function.
+struct Context<'a> {
+    optimiser: &'a Optimiser,
+    procedure: ProcedureId,
+    parameter_ranges: Vec<Interval>,
+    fired: Vec<&'static str>,
+    checks_removed: usize,
+}
+
+impl Context<'_> {
+    fn optimise(mut self, mut function: Function, inputs: Option<Vec<FrameInput>>) -> Optimised {
+        let f = &mut function;
+        if f.size() <= LARGEST_OPTIMISED && !self.optimiser.exact_heap {
+            for _ in 0..INLINING_DEPTH {
+                if !self.run(f, "inline", passes::inline_calls) {
+                    break;
+                }
+                self.run(f, "promote slots", passes::promote_slots);
+            }
+            self.run(f, "inline base cases", passes::inline_base_cases);
+            self.run(f, "thread jumps", passes::thread_jumps);
+            self.run(f, "promote in loops", passes::promote_in_loops);
+            self.run(f, "forward loads", passes::forward_loads);
+            self.run(f, "ranges", passes::apply_ranges);
+            self.run(f, "rotate", passes::rotate_loops);
+            self.run(f, "hoist", passes::hoist_invariants);
+            if self.run(f, "version", passes::version_loops) {
+                self.run(f, "hoist", passes::hoist_invariants);
+                self.run(f, "ranges", passes::apply_ranges);
+            }
+            self.run(f, "promote in loops", passes::promote_in_loops);
+            self.run(f, "forward loads", passes::forward_loads);
+            self.run(f, "divide", passes::expand_division);
+            self.run(f, "if-convert", passes::convert_ifs);
+            self.run(f, "vectorise", passes::vectorise_loops);
+            self.run(f, "carry", passes::carry_stored_values);
+            self.run(f, "unroll", passes::unroll_loops);
+            if self.run(f, "addressing", passes::expand_addressing) {
+                self.run(f, "hoist", passes::hoist_invariants);
+            }
+        } else {
+            self.run(f, "divide", passes::expand_division);
+        }
+        self.finish(function, inputs)
+    }
+
+    fn finish(self, mut function: Function, inputs: Option<Vec<FrameInput>>) -> Optimised {
+        passes::hoist_constants(&mut function);
+        self.check(&function, "hoisting constants");
+        let fall_through = passes::fall_through_edges(&function);
+        Optimised { function, inputs, fall_through, passes: self.fired, checks_removed: self.checks_removed }
+    }
+
+    /// Runs a pass, and cleans up after it. Gives whether it changed anything.
+    fn run(
+        &mut self,
+        function: &mut Function,
+        name: &'static str,
+        pass: impl Fn(&mut Function, &Context) -> bool,
+    ) -> bool {
+        let checks_before = hot_checks(function);
+        if !pass(function, self) {
+            return false;
+        }
+        self.check(function, name);
+        passes::clean(function, Some(self.summaries()));
+        self.check(function, "the cleaning");
+        self.checks_removed += checks_before.saturating_sub(hot_checks(function));
+        if !self.fired.contains(&name) {
+            self.fired.push(name);
+        }
+        true
+    }
+
+    fn check(&self, function: &Function, after: &str) {
+        if cfg!(debug_assertions)
+            && let Err(fault) = check::check(function)
+        {
+            panic!("after {after}: {fault}\n{}", Printer { program: &self.optimiser.program, function }.function(""));
+        }
+    }
+
+    fn summaries(&self) -> &Summaries {
+        self.optimiser.summaries()
+    }
+
+    fn memory(&self, function: &Function) -> Memory<'_> {
+        Memory::new(function, &self.optimiser.program, self.summaries(), &self.summaries()[self.procedure].targets)
+    }
+}
+
+fn hot_checks(function: &Function) -> usize {
+    let hot = function.blocks.values().filter(|block| block.heat != crate::ir::Heat::Cold);
+    hot.flat_map(|block| &block.insts).filter(|inst| matches!(inst.op, Op::Check(_, Operand::Reg(_), _))).count()
+}

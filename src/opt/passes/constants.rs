@@ -1,0 +1,37 @@
+//! Loads wide constants into registers before the loops that use them. It must come last, since
+//! cleaning would put them back.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Function, Heat, Op, Operand};
+
+pub fn hoist_constants(function: &mut Function) {
+    let (_, loops) = function.add_preheaders();
+    for the_loop in loops.all.values() {
+        if !the_loop.is_innermost
+            || the_loop.has_calls(function)
+            || function.blocks[the_loop.header()].heat == Heat::Cold
+        {
+            continue;
+        }
+        let mut loaded = FxHashMap::default();
+        for &id in &the_loop.blocks {
+            let mut block = std::mem::take(&mut function.blocks[id]);
+            let mut load = |operand: &mut Operand| {
+                let is_wide =
+                    matches!(*operand, Operand::Real(_)) || operand.int().is_some_and(|it| i32::try_from(it).is_err());
+                if is_wide {
+                    let ty = function.type_of(*operand);
+                    let fresh = || function.builder(the_loop.preheader).value(ty, Op::Copy(*operand));
+                    *operand = (*loaded.entry(*operand).or_insert_with(fresh)).into();
+                }
+            };
+            let computations = block.insts.iter_mut().filter(|inst| !matches!(inst.op, Op::Check(..)));
+            computations.for_each(|inst| inst.op.each_operand_mut(&mut load));
+            if let crate::ir::Exit::Branch(condition, _) = &mut block.exit {
+                [&mut condition.left, &mut condition.right].into_iter().for_each(load);
+            }
+            function.blocks[id] = block;
+        }
+    }
+}

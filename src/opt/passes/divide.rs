@@ -1,0 +1,112 @@
+//! Expands divisions into what machines do well. Afterwards only truncating ones by a register are left.
+//!
+//! A constant divisor becomes shifts, or a multiplication by the method of Granlund and Montgomery.
+
+use rustc_hash::FxHashSet;
+
+use crate::ir::Binary::{
+    Add, And, Div, DivEuclid, DivFloor, DivUnsigned, Mod, ModEuclid, ModFloor, ModUnsigned, Mul, MulHigh,
+    MulHighUnsigned, ShiftRight, ShiftRightUnsigned, Sub, Xor,
+};
+use crate::ir::{Binary, Condition, Function, Op, Operand};
+use crate::lvm::Relation;
+use crate::opt::Context;
+use crate::opt::edit::Builder;
+
+pub fn expand_division(function: &mut Function, _: &Context) -> bool {
+    let quotient_operands =
+        |op: &Op| if let Op::Binary(op, a, b) = *op { op.is_quotient().then_some((a, b)) } else { None };
+    let with_quotient: FxHashSet<_> = function.insts().filter_map(|inst| quotient_operands(&inst.op)).collect();
+    let mut changed = false;
+    function.rewrite(|inst, out| {
+        let expanded = match inst.op {
+            Op::Binary(op, a, Operand::Int(b @ 2..)) if op.is_division() => by_constant(op, a, b, out),
+            Op::Binary(op @ (DivFloor | ModFloor | DivEuclid | ModEuclid), a, b) => rounded(op, a, b, out),
+            // One division serves for both results.
+            Op::Binary(op @ (Mod | ModUnsigned), a, b) if with_quotient.contains(&(a, b)) => {
+                let quotient = out.int(if op == Mod { Div } else { DivUnsigned }, a, b);
+                remainder(a, quotient, b, out)
+            }
+            _ => return out.insts.push(inst),
+        };
+        out.assign(inst.results[0], Op::Copy(expanded));
+        changed = true;
+    });
+    changed
+}
+
+fn remainder(dividend: Operand, quotient: Operand, divisor: Operand, out: &mut Builder) -> Operand {
+    let product = out.int(Mul, quotient, divisor);
+    out.int(Sub, dividend, product)
+}
+
+/// The unsigned operations are only used on operands that are not negative.
+fn by_constant(op: Binary, a: Operand, divisor: i64, out: &mut Builder) -> Operand {
+    let exponent = (divisor.count_ones() == 1).then(|| i64::from(divisor.ilog2()));
+    let quotient = match (op, exponent) {
+        (Div | Mod, Some(exponent)) => {
+            let sign = if exponent == 1 { a } else { out.int(ShiftRight, a, 63) };
+            let bias = out.int(ShiftRightUnsigned, sign, 64 - exponent);
+            let biased = out.int(Add, a, bias);
+            if op == Mod {
+                let low_bits = out.int(And, biased, divisor - 1);
+                return out.int(Sub, low_bits, bias);
+            }
+            out.int(ShiftRight, biased, exponent)
+        }
+        (_, Some(_)) if op.is_remainder() => return out.int(And, a, divisor - 1),
+        (_, Some(exponent)) => out.int(ShiftRight, a, exponent),
+        (DivUnsigned | ModUnsigned, None) => natural_quotient(a, divisor, out),
+        (Div | Mod, None) => {
+            let (multiplier, shift) = reciprocal(divisor);
+            let high = out.int(MulHigh, a, multiplier as i64);
+            let high = if (multiplier as i64) < 0 { out.int(Add, high, a) } else { high };
+            let (rounded_down, sign) = (out.int(ShiftRight, high, shift), out.int(ShiftRight, a, 63));
+            out.int(Sub, rounded_down, sign)
+        }
+        // Rounding down: the complement of a negative dividend has the complement as its quotient.
+        (_, None) => {
+            let sign = out.int(ShiftRight, a, 63);
+            let natural = out.int(Xor, a, sign);
+            let quotient = natural_quotient(natural, divisor, out);
+            out.int(Xor, quotient, sign)
+        }
+    };
+    if op.is_quotient() { quotient } else { remainder(a, quotient, divisor.into(), out) }
+}
+
+fn natural_quotient(a: Operand, divisor: i64, out: &mut Builder) -> Operand {
+    let (multiplier, shift) = reciprocal(divisor);
+    let high = out.int(MulHighUnsigned, a, multiplier as i64);
+    out.int(ShiftRightUnsigned, high, shift)
+}
+
+/// `2^(64 + shift) / divisor` rounded up, with the least shift that is exact for 63-bit dividends.
+fn reciprocal(divisor: i64) -> (u64, i64) {
+    let candidate = |shift: i64| {
+        let (power, divisor) = (1u128 << (64 + shift), divisor as u128);
+        let multiplier = power.div_ceil(divisor);
+        (multiplier * divisor - power <= 2 << shift).then_some((multiplier as u64, shift))
+    };
+    (0..63).find_map(candidate).expect("a shift of the divisor's width is always enough")
+}
+
+/// Corrects a truncating division when its remainder has the wrong sign.
+fn rounded(op: Binary, a: Operand, b: Operand, out: &mut Builder) -> Operand {
+    let quotient = out.int(Div, a, b);
+    let rest = remainder(a, quotient, b, out);
+    // By how much the quotient is too large.
+    let excess = if matches!(op, DivFloor | ModFloor) {
+        let signs = out.int(Xor, rest, b);
+        let signs_differ = out.int(ShiftRightUnsigned, signs, 63);
+        out.select(Condition::int(rest, Relation::Eq, 0), 0, signs_differ)
+    } else {
+        let direction = out.select(Condition::int(b, Relation::Lt, 0), -1, 1);
+        out.select(Condition::int(rest, Relation::Lt, 0), direction, 0)
+    };
+    if op.is_quotient() {
+        return out.int(Sub, quotient, excess);
+    }
+    let correction = out.int(Mul, excess, b);
+    out.int(Add, rest, correction)
+}
