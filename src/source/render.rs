@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Patch, Renderer, Snippet};
+use anstream::adapter::strip_str;
 
 use super::diagnostic::Remark;
 use super::{Diagnostic, Place, Severity, Source, Span};
@@ -54,8 +55,7 @@ impl Diagnostic {
         fixes.insert(0, main);
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         // Excerpts are trimmed already; the width allows for one that is all tabs.
-        let drawn = renderer.term_width(8 * EXCERPT_BYTES).render(&fixes);
-        drawn.lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
+        join_snippets(&renderer.term_width(8 * EXCERPT_BYTES).render(&fixes))
     }
 
     /// One snippet for each marked line, in the order of the text.
@@ -103,6 +103,18 @@ impl Diagnostic {
         let start = line.start as usize + start;
         Some(Span::new(start, start + length))
     }
+}
+
+/// The renderer parts two snippets as if they were two files, with an empty row and `:::`.
+fn join_snippets(drawn: &str) -> String {
+    let mut rows: Vec<&str> = Vec::new();
+    for row in drawn.lines() {
+        match rows.last_mut() {
+            Some(empty) if strip_str(row).to_string().trim() == ":::" => *empty = ELLIPSIS,
+            _ => rows.push(row.trim_end()),
+        }
+    }
+    rows.join("\n") + "\n"
 }
 
 fn footnote(level: Level<'static>, text: &str) -> Element<'static> {
@@ -199,8 +211,7 @@ mod tests {
           |
         1 | VAR n : REAL;
           |     - first
-          |
-         :::
+        ...
         3 | VAR n : CHAR
           |     ^ again
           |

@@ -1,0 +1,44 @@
+//! Luca, the Modula-like language that lvm was made for. `docs/luca.md` defines it.
+
+mod check;
+mod keywords;
+mod outline;
+mod parse;
+mod recover;
+mod scan;
+mod syntax;
+
+use scan::Kind;
+
+use super::common::{Context, FrontEnd, Outline, Parsed, Program, Scanner, Token};
+
+pub struct Luca;
+
+impl FrontEnd for Luca {
+    type Kind = Kind;
+    type Syntax = syntax::Module;
+
+    const EXTENSION: &'static str = "luc";
+
+    fn scan(scanner: &mut Scanner) -> Option<Kind> {
+        scan::token(scanner)
+    }
+
+    fn begins_with(kinds: &mut dyn Iterator<Item = Kind>) -> bool {
+        // A Sprockell program may begin with `PROGRAM` too, but goes on with none of Luca's keywords.
+        kinds.next() == Some(Kind::Program)
+            && !kinds.skip(1).take(2).any(|kind| matches!(kind, Kind::Open | Kind::Name | Kind::Slash))
+    }
+
+    fn parse(tokens: Vec<Token<Kind>>, context: &mut Context) -> Parsed<Self::Syntax> {
+        parse::module(tokens, context)
+    }
+
+    fn outline(syntax: &Self::Syntax, outline: &mut Outline) {
+        outline::module(outline, syntax);
+    }
+
+    fn translate(syntax: &Self::Syntax, context: &mut Context) -> Program {
+        check::module(syntax, context)
+    }
+}

@@ -1,0 +1,68 @@
+//! The front ends, from source text to an lvm module.
+//!
+//! Each language scans, parses, checks and lowers to one [tree](common::tree), which shared code
+//! turns into instructions. Recursion follows only the nesting of the text, up to [`NESTING_LIMIT`].
+
+#![forbid(unsafe_code)]
+
+mod common;
+mod luca;
+
+use common::{Driver, FrontEnd};
+
+use crate::lvm::{Dialect, Module};
+use crate::source::{Diagnostic, Source};
+
+/// Blocks, brackets and prefix operators inside one another.
+pub const NESTING_LIMIT: u32 = 1_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Luca,
+}
+
+/// The stages before lvm code, in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// The tokens.
+    Lex,
+    /// The syntax tree.
+    Parse,
+    /// The symbols and the typed tree.
+    Sem,
+    /// The lowered tree, with addresses and loads explicit.
+    Tree,
+}
+
+/// A result and its warnings, or else every diagnostic, at least one of them an error.
+pub type Compiled<T> = Result<(T, Vec<Diagnostic>), Vec<Diagnostic>>;
+
+impl Language {
+    pub const ALL: [Self; 1] = [Self::Luca];
+
+    /// The ending of its files, without the point.
+    pub fn extension(self) -> &'static str {
+        self.driver().extension
+    }
+
+    /// The language whose programs begin as this text does.
+    pub fn of_text(text: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|language| (language.driver().recognises)(text))
+    }
+
+    /// A text nested to the limit needs a few MiB of stack, and more in a debug build.
+    pub fn compile(self, source: &Source, dialect: Dialect) -> Compiled<Module> {
+        (self.driver().compile)(source, dialect)
+    }
+
+    /// Compiles as far as `phase`, and prints it for people.
+    pub fn show(self, source: &Source, dialect: Dialect, phase: Phase) -> Compiled<String> {
+        (self.driver().show)(source, dialect, phase)
+    }
+
+    fn driver(self) -> Driver {
+        match self {
+            Self::Luca => luca::Luca::DRIVER,
+        }
+    }
+}
