@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod common;
+mod iml;
 mod luca;
 
 use common::{Driver, FrontEnd};
@@ -19,6 +20,7 @@ pub const NESTING_LIMIT: u32 = 1_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     Luca,
+    Iml,
 }
 
 /// The stages before lvm code, in order.
@@ -38,7 +40,7 @@ pub enum Phase {
 pub type Compiled<T> = Result<(T, Vec<Diagnostic>), Vec<Diagnostic>>;
 
 impl Language {
-    pub const ALL: [Self; 1] = [Self::Luca];
+    pub const ALL: [Self; 2] = [Self::Luca, Self::Iml];
 
     /// The ending of its files, without the point.
     pub fn extension(self) -> &'static str {
@@ -63,6 +65,7 @@ impl Language {
     fn driver(self) -> Driver {
         match self {
             Self::Luca => luca::Luca::DRIVER,
+            Self::Iml => iml::Iml::DRIVER,
         }
     }
 }

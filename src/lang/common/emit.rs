@@ -7,7 +7,7 @@ use crate::lvm::{Instruction, MAJOR, Module, Op, Position, Relation, Scalar, Sym
 use crate::source::{Source, Span};
 
 pub fn module(program: Program, source: &Source) -> Module {
-    let Program { mut symbols, strings, preamble, bodies, labels } = program;
+    let Program { mut symbols, strings, preamble, bodies, labels, .. } = program;
     let mut emitter = Emitter {
         source,
         placed: true,

@@ -2,6 +2,7 @@
 
 mod context;
 mod emit;
+mod frame;
 mod listing;
 mod outline;
 mod parser;
@@ -12,6 +13,7 @@ mod token;
 pub mod tree;
 
 pub use context::{Context, Reported, counted};
+pub use frame::{Frame, PARAMETER_LIMIT, Signature};
 pub use outline::Outline;
 pub use parser::{Parsed, Parser};
 pub use program::Program;

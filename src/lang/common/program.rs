@@ -1,12 +1,17 @@
 //! A lowered program under construction: its symbols, and a tree for each procedure.
 
+use std::ops::RangeInclusive;
+
+use rustc_hash::FxHashMap;
+
 use super::tree::{Label, Node};
-use crate::lvm::{Mode, Op, Strings, SymbolId, SymbolKind, Symbols};
+use crate::lvm::{Mode, Op, StringId, Strings, SymbolId, SymbolKind, Symbols};
 use crate::source::Span;
 
 pub struct Program {
     pub symbols: Symbols,
-    pub strings: Strings,
+    pub(super) strings: Strings,
+    string_ids: FxHashMap<String, StringId>,
     /// Instructions that stand between `info` and the first procedure.
     pub preamble: Vec<Op>,
     pub(super) bodies: Vec<Body>,
@@ -23,7 +28,14 @@ pub(super) struct Body {
 impl Program {
     pub fn new() -> Self {
         let symbols = Symbols::predeclared();
-        Self { symbols, strings: Strings::default(), preamble: Vec::new(), bodies: Vec::new(), labels: 0 }
+        Self {
+            symbols,
+            strings: Strings::default(),
+            string_ids: FxHashMap::default(),
+            preamble: Vec::new(),
+            bodies: Vec::new(),
+            labels: 0,
+        }
     }
 
     pub fn procedure(&mut self, name: &str, line: u32) -> SymbolId {
@@ -48,6 +60,24 @@ impl Program {
             self.declare(owner, name, line, SymbolKind::Formal { ty, copy: SymbolId::NO_SYMBOL, number, mode });
         self.members(owner).0.push(formal);
         formal
+    }
+
+    pub fn string(&mut self, text: &str) -> StringId {
+        *self.string_ids.entry(text.to_owned()).or_insert_with(|| self.strings.add(text.as_bytes()))
+    }
+
+    pub fn write(&mut self, text: &str, at: Span) -> Node {
+        Node::op(Op::PushString(self.string(text)), at, []).then(Op::WriteString, at)
+    }
+
+    /// Ends the run with this message.
+    pub fn fail(&mut self, message: &str, at: Span) -> Node {
+        Node::op(Op::Fail(self.string(message)), at, [])
+    }
+
+    /// The value, if it is in the range. Otherwise the run ends with the message.
+    pub fn check(&mut self, value: Node, range: RangeInclusive<i64>, message: &str, at: Span) -> Node {
+        value.then(Op::Check { low: *range.start(), high: *range.end(), message: self.string(message) }, at)
     }
 
     /// A new label, to be placed once with [`Node::label`].

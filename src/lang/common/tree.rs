@@ -17,7 +17,7 @@ pub struct Node {
 pub(super) enum NodeKind {
     /// The children in order, then the operation.
     Op(Op),
-    /// The children in order, each leaving its value, if it has one, on the stack.
+    /// The children in order. Each leaves its value, if it has one, on the stack; a condition's is the last one's.
     Sequence,
     /// Whether this branch would be taken on the two children.
     Compare(Op),
@@ -76,12 +76,19 @@ impl Node {
     }
 
     pub fn sequence(nodes: impl Into<Vec<Self>>) -> Self {
-        Self::new(NodeKind::Sequence, Span::default(), nodes)
+        let nodes = nodes.into();
+        Self::new(NodeKind::Sequence, nodes.last().map_or(Span::default(), |last| last.at), nodes)
     }
 
     /// Does nothing. Also stands for code that has an error.
     pub fn nothing() -> Self {
         Self::sequence([])
+    }
+
+    /// Compares with a constant.
+    pub fn is(self, relation: Relation, constant: i64) -> Self {
+        let at = self.at;
+        self.compare(relation, at, Self::integer(constant, at))
     }
 
     /// Compares two integers.
@@ -138,6 +145,12 @@ impl Node {
 
     pub fn goto(label: Label, at: Span) -> Self {
         Self::new(NodeKind::Goto(label), at, [])
+    }
+}
+
+impl FromIterator<Self> for Node {
+    fn from_iter<I: IntoIterator<Item = Self>>(nodes: I) -> Self {
+        Self::sequence(Vec::from_iter(nodes))
     }
 }
 

@@ -34,7 +34,7 @@ impl Checker<'_, '_, '_> {
             ExprKind::Real => Operand::known(self.real_literal(span)?, span),
             ExprKind::Char => Operand::known(Value::Char(text.as_bytes()[1]), span),
             ExprKind::String => {
-                let string = self.program.strings.add(&text.as_bytes()[1..text.len() - 1]);
+                let string = self.program.string(&text[1..text.len() - 1]);
                 Operand::varying(SymbolId::STRING, Node::op(Op::PushString(string), span, []), span)
             }
             ExprKind::New { ty } => self.allocation(*ty, span)?,

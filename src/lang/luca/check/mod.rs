@@ -101,7 +101,7 @@ impl Checker<'_, '_, '_> {
         let mut code = self.block(block);
         if !self.copies.is_empty() {
             self.copies.sort_by_key(|(formal, _)| *formal);
-            code = Node::sequence(self.copies.drain(..).map(|(_, copy)| copy).chain([code]).collect::<Vec<_>>());
+            code = self.copies.drain(..).map(|(_, copy)| copy).chain([code]).collect();
         }
         let procedure = self.scope().owner;
         self.program.define(procedure, code, Some(block.end));

@@ -11,9 +11,7 @@ use crate::source::{Diagnostic, Span};
 
 impl Checker<'_, '_, '_> {
     pub(super) fn block(&mut self, block: &Block) -> Node {
-        Node::sequence(
-            block.statements.iter().filter_map(|statement| self.statement(statement).ok()).collect::<Vec<_>>(),
-        )
+        block.statements.iter().filter_map(|statement| self.statement(statement).ok()).collect()
     }
 
     fn statement(&mut self, statement: &Statement) -> Checked<Node> {
