@@ -8,6 +8,7 @@
 mod common;
 mod iml;
 mod luca;
+mod sprockell;
 
 use common::{Driver, FrontEnd};
 
@@ -21,6 +22,7 @@ pub const NESTING_LIMIT: u32 = 1_000;
 pub enum Language {
     Luca,
     Iml,
+    Sprockell,
 }
 
 /// The stages before lvm code, in order.
@@ -40,7 +42,7 @@ pub enum Phase {
 pub type Compiled<T> = Result<(T, Vec<Diagnostic>), Vec<Diagnostic>>;
 
 impl Language {
-    pub const ALL: [Self; 2] = [Self::Luca, Self::Iml];
+    pub const ALL: [Self; 3] = [Self::Luca, Self::Iml, Self::Sprockell];
 
     /// The ending of its files, without the point.
     pub fn extension(self) -> &'static str {
@@ -66,6 +68,7 @@ impl Language {
         match self {
             Self::Luca => luca::Luca::DRIVER,
             Self::Iml => iml::Iml::DRIVER,
+            Self::Sprockell => sprockell::Sprockell::DRIVER,
         }
     }
 }

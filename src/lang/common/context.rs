@@ -25,7 +25,7 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     /// Does the work, and pairs its result with what it reported.
-    pub(super) fn run<T>(
+    pub fn run<T>(
         source: &'a Source,
         dialect: Dialect,
         work: impl FnOnce(&mut Self) -> Result<T, Reported>,

@@ -109,16 +109,21 @@ impl<'c, 'a, K: TokenKind, State> Parser<'c, 'a, K, State> {
     /// Parses one level deeper. Every cycle of rules passes through here.
     pub fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == NESTING_LIMIT {
-            let message = format!("nested too deeply: the nesting limit is {NESTING_LIMIT} levels");
-            let error = Diagnostic::error(self.token().span, message).help("move an inner part out and give it a name");
-            self.context.report((self.classify)(error));
-            (self.gave_up, self.next) = (true, self.tokens.len() - 1);
-            return Err(Reported);
+            return Err(self.too_deep());
         }
         self.depth += 1;
         let result = rule(self);
         self.depth -= 1;
         result
+    }
+
+    /// Reports that the nesting limit is passed, and skips the rest of the text.
+    pub fn too_deep(&mut self) -> Reported {
+        let message = format!("nested too deeply: the nesting limit is {NESTING_LIMIT} levels");
+        let error = Diagnostic::error(self.token().span, message).help("move an inner part out and give it a name");
+        self.context.report((self.classify)(error));
+        (self.gave_up, self.next) = (true, self.tokens.len() - 1);
+        Reported
     }
 
     /// Reports that `wanted` should stand at the next token.

@@ -80,6 +80,17 @@ impl Node {
         Self::new(NodeKind::Sequence, nodes.last().map_or(Span::default(), |last| last.at), nodes)
     }
 
+    /// This node, once the others have run.
+    pub fn after(self, first: impl IntoIterator<Item = Self>) -> Self {
+        let mut first = first.into_iter().peekable();
+        if first.peek().is_some() { first.chain([self]).collect() } else { self }
+    }
+
+    /// This truth value, made of the constants 0 and 1 themselves.
+    pub fn normalised(self) -> Self {
+        if let NodeKind::Op(Op::PushInteger(_)) = self.kind { self } else { self.is(Relation::Ne, 0) }
+    }
+
     /// Does nothing. Also stands for code that has an error.
     pub fn nothing() -> Self {
         Self::sequence([])

@@ -23,7 +23,9 @@ impl FrontEnd for Iml {
     }
 
     fn begins_with(kinds: &mut dyn Iterator<Item = Kind>) -> bool {
+        // A Sprockell program goes on with `;` or with a number in parentheses.
         kinds.next() == Some(Kind::Program)
+            && !matches!([kinds.nth(1), kinds.next()], [Some(Kind::Semicolon), _] | [_, Some(Kind::Number)])
     }
 
     fn parse(tokens: Vec<Token<Kind>>, context: &mut Context) -> Parsed<Self::Syntax> {
