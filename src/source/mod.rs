@@ -14,7 +14,7 @@ pub use decode::decode;
 pub use diagnostic::{Diagnostic, Place, Severity};
 use lines::LineIndex;
 
-/// A named text.
+/// A named text, of less than 4 GiB so that a [`Span`] can reach all of it.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,

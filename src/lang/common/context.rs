@@ -5,10 +5,7 @@ use rustc_hash::FxHashMap;
 use super::speller::Speller;
 use crate::lang::Compiled;
 use crate::lvm::Dialect;
-use crate::source::{Diagnostic, Place, Severity, Source, Span};
-
-/// Spans are 32-bit offsets, and the trees of a larger text would fill most machines.
-const SOURCE_BYTES: usize = 256 << 20;
+use crate::source::{Diagnostic, Severity, Source, Span};
 
 /// Stands for an error that the [`Context`] holds already, so that nothing more is said about it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,10 +27,6 @@ impl<'a> Context<'a> {
         dialect: Dialect,
         work: impl FnOnce(&mut Self) -> Result<T, Reported>,
     ) -> Compiled<T> {
-        if source.text().len() > SOURCE_BYTES {
-            let message = format!("too large: a source file may hold at most {} MiB", SOURCE_BYTES >> 20);
-            return Err(vec![Diagnostic::error(Place::File, message)]);
-        }
         let mut context = Self { source, dialect, annotations: None, diagnostics: Vec::new(), speller: Speller::new() };
         let result = work(&mut context).and_then(|result| context.no_errors().map(|()| result));
         match result {
