@@ -51,7 +51,14 @@ impl Parser<'_, '_> {
 
     fn declaration(&mut self) -> Parsed<Declaration> {
         let keyword = self.kind();
-        if !matches!(keyword, Kind::Var | Kind::Const | Kind::Type | Kind::Procedure) {
+        if self.at_call() || (keyword, self.kind_ahead(1), self.kind_ahead(2)) == (Kind::Name, Kind::Name, Kind::Open) {
+            self.unexpected("`PROCEDURE`");
+            if !self.at_call() {
+                self.bump();
+            }
+            return self.procedure();
+        }
+        if !keyword.starts_declaration() {
             let error = self.expected("a declaration or `BEGIN`");
             let lacks_keyword = keyword == Kind::Name && self.kind_ahead(1) == Kind::Colon;
             let at = self.token().span.before();
@@ -191,8 +198,12 @@ impl Parser<'_, '_> {
         Ok(Statement { at, kind })
     }
 
+    pub(super) fn at_call(&self) -> bool {
+        self.at(Kind::Name) && self.kind_ahead(1) == Kind::Open
+    }
+
     fn assignment_or_call(&mut self) -> Parsed<Statement> {
-        if self.kind_ahead(1) == Kind::Open {
+        if self.at_call() {
             let at = self.bump();
             let arguments = self.bracketed([Kind::Open, Kind::Comma, Kind::Close], Self::expr)?;
             return Ok(Statement { at, kind: StatementKind::Call { arguments } });
@@ -257,7 +268,7 @@ impl Parser<'_, '_> {
             let inner = self.nested(Self::expr)?;
             self.expect(Kind::Close)?;
             ExprKind::Parenthesised(Box::new(inner))
-        } else if self.at(Kind::Name) && self.kind_ahead(1) == Kind::Open {
+        } else if self.at_call() {
             let error = Diagnostic::error(start, "expected an operand, found a call");
             return Err(self.fail(error.help("procedures return nothing; pass a `VAR` argument for the result")));
         } else if self.at(Kind::Name) {

@@ -18,22 +18,27 @@ const BLOCKS: [(Kind, Kind); 6] = [
     (Kind::For, Kind::EndFor),
 ];
 
-/// How many more of each closing keyword the whole file has than it needs.
-/// This tells a wrong keyword from a missing one, and both from one too many.
-pub struct Balance(FxHashMap<Kind, i64>);
+pub struct Balance {
+    /// How many more of each closing keyword the whole file has than it needs.
+    /// This tells a wrong keyword from a missing one, and both from one too many.
+    surpluses: FxHashMap<Kind, i64>,
+    /// Blocks whose opening was skipped after an error, so that their end is no error of its own.
+    lost_openings: usize,
+}
 
 impl Balance {
     pub fn of(tokens: &[Token<Kind>]) -> Self {
         let count = |kind| tokens.iter().filter(|token| token.kind == kind).count() as i64;
-        Self(BLOCKS.into_iter().map(|(opener, closer)| (closer, count(closer) - count(opener))).collect())
+        let surpluses = BLOCKS.into_iter().map(|(opener, closer)| (closer, count(closer) - count(opener))).collect();
+        Self { surpluses, lost_openings: 0 }
     }
 
     fn surplus(&self, closer: Kind) -> i64 {
-        self.0.get(&closer).copied().unwrap_or(0)
+        self.surpluses.get(&closer).copied().unwrap_or(0)
     }
 
     fn add(&mut self, closer: Kind, count: i64) {
-        self.0.entry(closer).and_modify(|surplus| *surplus += count);
+        self.surpluses.entry(closer).and_modify(|surplus| *surplus += count);
     }
 }
 
@@ -57,7 +62,8 @@ impl Kind {
 impl Parser<'_, '_> {
     /// Whether the declarations are over, also if the `BEGIN` was forgotten.
     pub(super) fn at_body(&self) -> bool {
-        matches!(self.kind(), Kind::Begin | Kind::EndOfFile) || self.state.surplus(Kind::End) > 0 && self.at_statement()
+        matches!(self.kind(), Kind::Begin | Kind::EndOfFile)
+            || self.state.surplus(Kind::End) > 0 && (self.at_statement() || self.at_call())
     }
 
     /// Reads the `;` after a declaration, or else skips to the next declaration.
@@ -80,7 +86,7 @@ impl Parser<'_, '_> {
 
     /// Skips the rest of a list of formals that began at token number `start`, and gives what it may declare.
     pub(super) fn skip_formals(&mut self, start: usize) -> Vec<Declaration> {
-        let is_open = self.read().get(start).is_some_and(|token| token.kind == Kind::Open);
+        let is_open = self.read().get(start).is_some_and(|token| matches!(token.kind, Kind::Open | Kind::Name));
         while !(self.at_body() || self.kind().starts_declaration() && !(is_open && self.at(Kind::Var))) {
             self.bump();
             if self.previous().kind == Kind::Close {
@@ -89,7 +95,7 @@ impl Parser<'_, '_> {
         }
         let is_formal = |pair: &&[Token<Kind>]| pair[0].kind != Kind::Colon && pair[1].kind == Kind::Name;
         let broken = |name| Declaration { name, kind: DeclarationKind::Broken { other_names: Vec::new() } };
-        self.read()[start..].windows(2).filter(is_formal).map(|pair| broken(pair[1].span)).collect()
+        self.read()[start - 1..].windows(2).filter(is_formal).map(|pair| broken(pair[1].span)).collect()
     }
 
     /// Modula repeats a procedure's name after its `END`.
@@ -123,13 +129,16 @@ impl Parser<'_, '_> {
 
     /// Reads the `;` after a statement that began at token number `start`, or else skips to the next statement.
     pub(super) fn end_statement(&mut self, is_whole: bool, start: usize) {
-        if is_whole && (self.expect_semicolon() || self.at(Kind::Name) && self.kind_ahead(1) == Kind::Open) {
+        if is_whole && (self.expect_semicolon() || self.at_call()) {
             return;
         }
         if self.read().len() == start {
             self.bump();
         }
-        self.skip_to_statement(&[Kind::Semicolon]);
+        let skipped_from = self.read().len();
+        self.skip_to_statement(&[]);
+        let opens_block = |token: &Token<Kind>| matches!(token.kind, Kind::Then | Kind::Do);
+        self.state.lost_openings += usize::from(self.read()[skipped_from..].iter().any(opens_block));
     }
 
     /// A `;` that is missing at the end of a line is reported there, not on the next line.
@@ -151,7 +160,7 @@ impl Parser<'_, '_> {
     pub(super) fn close_block(&mut self, closer: Kind, opener: Span) -> Option<Span> {
         let takes_else = closer == Kind::Else;
         let closer = if takes_else { Kind::EndIf } else { closer };
-        while self.kind().ends_block() {
+        while self.kind().ends_block() || self.lacks_end_here() {
             let Token { kind: found, span } = self.token();
             if found == closer {
                 return Some(self.bump());
@@ -160,6 +169,10 @@ impl Parser<'_, '_> {
             }
         }
         None
+    }
+
+    fn lacks_end_here(&self) -> bool {
+        (self.at(Kind::Begin) || self.kind().starts_declaration()) && self.state.surplus(Kind::End) < 0
     }
 
     /// Deals with a keyword that ends some other block, and says whether it ends this one too.
@@ -182,6 +195,10 @@ impl Parser<'_, '_> {
         }
         let (lacks_closer, is_spare) = (self.state.surplus(closer) < 0, self.state.surplus(found) > 0);
         if !lacks_closer && (is_spare || found == Kind::Else) {
+            if self.state.lost_openings > 0 {
+                self.state.lost_openings -= usize::from(is_spare);
+                self.stay_quiet();
+            }
             self.fail(
                 Diagnostic::error(span, format!("expected a statement, found {}", found.description()))
                     .label("this closes nothing"),
@@ -212,7 +229,7 @@ impl Parser<'_, '_> {
             || self.at(Kind::Name) && self.kind_ahead(1) == Kind::Assign && !is_counter_or_field
     }
 
-    /// Skips to the next statement or the end of a block, or past one of the `stops`.
+    /// Skips to the next statement or the end of a block, or past a `;` or one of the `stops`.
     fn skip_to_statement(&mut self, stops: &[Kind]) {
         while !(self.at_statement() || self.kind().ends_block()) {
             self.bump();
