@@ -7,6 +7,7 @@ mod cores;
 mod fault;
 mod heap;
 mod mapping;
+pub mod process;
 mod stop;
 mod streams;
 

@@ -39,7 +39,7 @@ struct Scanner {
     /// How many bytes have been scanned.
     at: usize,
     state: State,
-    depth: usize,
+    depth: isize,
     previous: u8,
     /// Lines end in CR alone, so no LF need be awaited after the last.
     lone_returns: bool,
@@ -77,17 +77,39 @@ impl Scanner {
     }
 
     fn scan_units<const WIDTH: usize>(&mut self, text: &[u8], narrow: impl Fn([u8; WIDTH]) -> u8) -> Option<usize> {
-        for &unit in text[self.at..].as_chunks().0 {
-            self.at += WIDTH;
-            let byte = narrow(unit);
-            self.lone_returns |= self.previous == b'\r' && byte != b'\n';
-            self.previous = byte;
-            if self.state == State::LastLine && (byte == b'\n' || byte == b'\r' && self.lone_returns) {
-                return Some(self.at);
+        for block in text[self.at..].as_chunks().0.chunks(64) {
+            let bytes = block.iter().map(|&unit| narrow(unit));
+            if self.skips_plain(bytes.clone()) {
+                self.at += WIDTH * block.len();
+                continue;
             }
-            self.state = self.after(byte);
+            for byte in bytes {
+                self.at += WIDTH;
+                self.lone_returns |= self.previous == b'\r' && byte != b'\n';
+                self.previous = byte;
+                if self.state == State::LastLine && (byte == b'\n' || byte == b'\r' && self.lone_returns) {
+                    return Some(self.at);
+                }
+                self.state = self.after(byte);
+            }
         }
         None
+    }
+
+    /// Passes over a block in which only the depth changes, as in most. That needs no branch for each byte.
+    fn skips_plain(&mut self, block: impl Iterator<Item = u8>) -> bool {
+        let (mut depth, mut last) = (self.depth, self.previous);
+        let mut is_plain = matches!(self.state, State::Between | State::Bare) && last != b'\r';
+        for byte in block {
+            depth += isize::from(byte == b'(') - isize::from(byte == b')');
+            is_plain &= (depth > 0) & !matches!(byte, b'"' | b'\'' | b'\r');
+            last = byte;
+        }
+        if is_plain {
+            (self.depth, self.previous) = (depth, last);
+            self.state = if ends_atom(last) { State::Between } else { State::Bare };
+        }
+        is_plain
     }
 
     #[inline]

@@ -1,0 +1,149 @@
+//! From the bytes of a file to a verified program.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::{Diagnostic, LoadError};
+use crate::ir;
+use crate::lvm::{self, Dialect, Refusal, Trunc, WordSize};
+use crate::source::{self, Place, Source};
+
+/// The largest files. Source takes far more memory for each byte than bytecode does.
+pub(crate) const BYTECODE_BYTES: usize = 512 << 20;
+const SOURCE_BYTES: usize = 64 << 20;
+
+/// What a program is written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// Bytecode, in `.lvm` files.
+    Lvm,
+}
+
+impl Language {
+    /// Each with its name for `--lang`.
+    pub(crate) const ALL: &[(&str, Self)] = &[("lvm", Self::Lvm)];
+}
+
+/// A verified program, ready to [run](Self::run) any number of times.
+#[derive(Clone)]
+pub struct Program {
+    pub(crate) verified: Arc<ir::Program>,
+    /// For bytecode, only the name.
+    pub(super) source: Arc<Source>,
+    language: Language,
+    warnings: Vec<Diagnostic>,
+    pub(crate) translate_time: Duration,
+    pub(crate) verify_time: Duration,
+}
+
+impl Program {
+    /// Compiles or reads a program with the default [`Loader`].
+    pub fn load(name: &str, contents: impl AsRef<[u8]>) -> Result<Self, LoadError> {
+        Loader::new().load(name, contents)
+    }
+
+    /// The language that it was loaded as.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    /// What the compiler accepted but found doubtful.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The program as the text of an `.lvm` file.
+    pub fn to_lvm(&self) -> String {
+        lvm::write(self.verified.module()).expect("a verified module has a layout")
+    }
+
+    pub(crate) fn is_bytecode(&self) -> bool {
+        self.language == Language::Lvm
+    }
+
+    pub(crate) fn source_line(&self, line: u32) -> Option<&str> {
+        self.source.line_span(line).filter(|_| !self.is_bytecode()).map(|span| &self.source[span])
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program").field("name", &self.source.name()).finish_non_exhaustive()
+    }
+}
+
+/// Settings for loading programs.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Loader {
+    language: Option<Language>,
+    dialect: Dialect,
+}
+
+impl Loader {
+    /// Takes the language from the name's extension, else from the text; has 64-bit words; and rounds `TRUNC` down.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the language, whatever the name and the text suggest.
+    pub fn language(self, language: Language) -> Self {
+        Self { language: Some(language), ..self }
+    }
+
+    /// Sets the width of integers and reals.
+    pub fn word_size(mut self, word_size: WordSize) -> Self {
+        self.dialect.word_size = word_size;
+        self
+    }
+
+    /// Sets the rounding of reals to integers.
+    pub fn trunc(mut self, trunc: Trunc) -> Self {
+        self.dialect.trunc = trunc;
+        self
+    }
+
+    /// Compiles or reads a program, and verifies it. Messages call it `name`; no file is opened.
+    /// The contents may be in UTF-8, UTF-16 or Windows-1252.
+    pub fn load(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<Program, LoadError> {
+        let started = Instant::now();
+        let (language, text) = self.identify(name, contents.as_ref())?;
+        // Bytecode can be large, so its text is copied only to show a refusal.
+        let source = Arc::new(Source::new(name, if language == Language::Lvm { "" } else { &text }));
+        let refuse = |refusal: Refusal| {
+            let place = Place::Line { line: refusal.line, column: 0 };
+            LoadError::new(
+                [source::Diagnostic::error(place, refusal.to_string())],
+                &Arc::new(Source::new(name, &*text)),
+            )
+        };
+        let (module, warnings) = (lvm::read(text.as_bytes()).map_err(refuse)?, Vec::new());
+        let translate_time = started.elapsed();
+        let verified = Arc::new(ir::verify(module, self.dialect).map_err(refuse)?);
+        let verify_time = started.elapsed() - translate_time;
+        Ok(Program { verified, source, language, warnings, translate_time, verify_time })
+    }
+
+    /// Decodes a file and settles its language. A text that resembles none is taken for Luca.
+    fn identify<'a>(&self, name: &str, contents: &'a [u8]) -> Result<(Language, Cow<'a, str>), LoadError> {
+        let check_size = |limit: usize| match contents.len() <= limit {
+            true => Ok(()),
+            false => {
+                Err(LoadError::about_file(name, format!("too large: the program takes more than {} MiB", limit >> 20)))
+            }
+        };
+        check_size(BYTECODE_BYTES)?;
+        let text = source::decode(contents);
+        if text.trim_start().is_empty() {
+            return Err(LoadError::about_file(name, "syntax error: the program is empty"));
+        }
+        let language = self.language.or(Some(Language::Lvm));
+        if language != Some(Language::Lvm) {
+            check_size(SOURCE_BYTES)?;
+        }
+        Ok((language.unwrap_or(Language::Lvm), text))
+    }
+}

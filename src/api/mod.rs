@@ -1,0 +1,11 @@
+//! The public API, which `lib.rs` exports. The command line is built on it.
+
+#![forbid(unsafe_code)]
+
+mod error;
+mod load;
+mod run;
+
+pub use error::*;
+pub use load::*;
+pub use run::*;

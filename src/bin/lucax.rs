@@ -1,0 +1,10 @@
+//! Runs a program with the small heap of the course.
+
+#![forbid(unsafe_code)]
+
+#[global_allocator]
+static ALLOCATOR: lucajit::cli::ExitWhenRefused = lucajit::cli::ExitWhenRefused;
+
+fn main() -> std::process::ExitCode {
+    lucajit::cli::lucax()
+}

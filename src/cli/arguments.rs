@@ -1,0 +1,171 @@
+//! The options of the commands, with their help.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Args, Command, Parser, ValueEnum};
+use clap_complete::Shell;
+
+use super::Exit;
+use super::console::Console;
+use crate::engine::{Stage, Tier};
+use crate::{Language, Loader, Trunc, WordSize};
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  lucajit prog.luc < input.txt      compile and run
+  lc prog.luc | lucax -h 1000 -t    run as the course does, and trace the collector
+  lucajit --check mine.lvm          verify the output of your own compiler
+  lucajit --timeout 2 --max-heap 10M unknown.lvm
+  lucajit --emit=cfg prog.luc | dot -Tsvg > prog.svg
+
+Exit status: 0 the program ended, 1 run-time error, 2 wrong usage or unreadable file, 3 program refused";
+
+/// Run a Luca, IML or Sprockell program, or lvm bytecode
+#[derive(Parser)]
+#[command(version, disable_help_flag = true, args_override_self = true, after_help = RUN_EXAMPLES)]
+pub struct RunArguments {
+    /// A .luc, .iml, .spl or .lvm file [default: standard input]
+    pub file: Option<PathBuf>,
+
+    /// Whether to interpret, compile, or compile only hot code
+    #[arg(long, default_value = "auto")]
+    #[arg(value_parser = one_of(&[("auto", Tier::Auto), ("interp", Tier::Interp), ("jit", Tier::Jit)]))]
+    pub tier: Tier,
+    /// Stop the run with an error after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
+    #[command(flatten)]
+    pub common: CommonArguments,
+    /// Print this help, as a bare -h does
+    #[arg(long, action = ArgAction::Help)]
+    help: (),
+
+    /// Fix the heap at this total size; takes k, M and G [default: it grows]
+    #[arg(short, long, value_name = "WORDS", value_parser = words, allow_negative_numbers = true)]
+    #[arg(help_heading = "Heap")]
+    pub heap: Option<Option<u64>>,
+    /// Let the heap grow, up to this size
+    #[arg(long, value_name = "WORDS", value_parser = words, allow_negative_numbers = true, help_heading = "Heap")]
+    pub max_heap: Option<u64>,
+    /// Trace allocations and collections on standard error
+    #[arg(short, long, help_heading = "Heap")]
+    pub trace_heap: bool,
+
+    /// Compile and verify, but do not run
+    #[arg(long, conflicts_with = "emit", help_heading = "Looking inside")]
+    pub check: bool,
+    /// Print a stage instead of running; cfg is for Graphviz
+    #[arg(long, value_name = "STAGE", help_heading = "Looking inside")]
+    pub emit: Option<Emit>,
+    /// Report phases, compilations and collections after the run
+    #[arg(long, help_heading = "Looking inside")]
+    pub stats: bool,
+    /// Report the time spent in each procedure and line after the run
+    #[arg(long, help_heading = "Looking inside")]
+    pub profile: bool,
+
+    /// With --tier=auto, switch to machine code after exactly N calls or loop rounds
+    #[arg(long, value_name = "N", help_heading = "Testing the VM")]
+    pub jit_after: Option<u32>,
+    /// Collect at every allocation, and poison the old half
+    #[arg(long, help_heading = "Testing the VM")]
+    pub gc_stress: bool,
+    /// Make machine code as for a processor other than x86-64
+    #[arg(long, hide = true)]
+    pub portable: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Emit {
+    Lvm,
+    Ir,
+    OptIr,
+    Clif,
+    Asm,
+    Cfg,
+}
+
+impl Emit {
+    /// The engine's stage, unless this comes before the engine.
+    pub fn stage(self) -> Option<Stage> {
+        match self {
+            Self::Lvm => None,
+            Self::Ir => Some(Stage::Ir),
+            Self::OptIr => Some(Stage::OptIr),
+            Self::Clif => Some(Stage::Clif),
+            Self::Asm => Some(Stage::Asm),
+            Self::Cfg => Some(Stage::Cfg),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct CommonArguments {
+    /// The program's language [default: from the extension, else from the text]
+    #[arg(long, value_parser = one_of(Language::ALL))]
+    lang: Option<Language>,
+    /// The width of integers and reals
+    #[arg(long, value_name = "BITS", default_value = "64")]
+    #[arg(value_parser = one_of(&[("64", WordSize::Bits64), ("32", WordSize::Bits32)]))]
+    word_size: WordSize,
+    /// Which way TRUNC rounds
+    #[arg(long, value_name = "TOWARD", default_value = "down")]
+    #[arg(value_parser = one_of(&[("down", Trunc::Down), ("zero", Trunc::Zero)]))]
+    trunc: Trunc,
+    /// Print a completion script
+    #[arg(long, value_name = "SHELL")]
+    completions: Option<Shell>,
+}
+
+impl CommonArguments {
+    pub fn loader(&self) -> Loader {
+        let loader = Loader::new().word_size(self.word_size).trunc(self.trunc);
+        if let Some(language) = self.lang { loader.language(language) } else { loader }
+    }
+}
+
+/// Parses the command line. Requests for the help, the version or completions are answered here.
+pub fn parse<A: Parser>(command: &mut Command, common: fn(&A) -> &CommonArguments) -> Result<A, Exit> {
+    let matches = command.try_get_matches_from_mut(std::env::args_os());
+    let arguments = matches.and_then(|mut matches| A::from_arg_matches_mut(&mut matches)).map_err(|error| {
+        let printed = error.print();
+        if error.use_stderr() { Exit::Usage } else { printed.map_or(Exit::Failed, |()| Exit::Done) }
+    })?;
+    let Some(shell) = common(&arguments).completions else { return Ok(arguments) };
+    let (name, mut script) = (command.get_name().to_owned(), Vec::new());
+    clap_complete::generate(shell, command, &name, &mut script);
+    Console::new(&name, None).print(&script)?;
+    Err(Exit::Done)
+}
+
+pub fn print_help(command: &mut Command) -> Result<(), Exit> {
+    command.print_help().map_err(|_| Exit::Failed)
+}
+
+/// Offers the values of a type that should not have to know about the command line.
+fn one_of<T: Copy + Send + Sync>(choices: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name))
+        .map(|chosen| choices.iter().find(|&&(name, _)| name == chosen).expect("a possible value").1)
+}
+
+fn words(text: &str) -> Result<u64, &'static str> {
+    let unit = match text.bytes().last() {
+        Some(b'k' | b'K') => 1_000,
+        Some(b'm' | b'M') => 1_000_000,
+        Some(b'g' | b'G') => 1_000_000_000,
+        _ => 1,
+    };
+    let count: Option<u64> = text[..text.len() - usize::from(unit > 1)].parse().ok();
+    count.and_then(|count| count.checked_mul(unit)).ok_or("expected a number of words, such as 1000, 64k or 2M")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    /// Over thirty years, yet safe to add to any clock.
+    const LONGEST: f64 = 1e9;
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    seconds
+        .map(|seconds| Duration::from_secs_f64(seconds.min(LONGEST)))
+        .ok_or("expected seconds above 0, such as 2 or 0.5")
+}

@@ -1,0 +1,43 @@
+//! The commands `lucajit`, `lucax` and `lc`: arguments, standard streams, reports and exit statuses.
+
+#![forbid(unsafe_code)]
+
+mod arguments;
+mod console;
+mod profile;
+mod run;
+mod stats;
+mod stream;
+mod table;
+
+use std::process::ExitCode;
+
+pub use lucajit_runtime::process::ExitWhenRefused;
+
+/// The heap that the course prescribes for `lucax`.
+const COURSE_HEAP_WORDS: u64 = 100;
+
+pub fn lucajit() -> ExitCode {
+    exit_code(|| run::main("lucajit", None))
+}
+
+pub fn lucax() -> ExitCode {
+    exit_code(|| run::main("lucax", Some(COURSE_HEAP_WORDS)))
+}
+
+/// Why a command ends early, as an exit status. The user has been told already.
+#[derive(Clone, Copy, Debug)]
+enum Exit {
+    /// What was asked for, such as the help, is done.
+    Done = 0,
+    /// A run-time error, or output that could not be written.
+    Failed = 1,
+    /// Wrong usage, or a file that cannot be read.
+    Usage = 2,
+    Refused = 3,
+}
+
+fn exit_code(command: impl FnOnce() -> Result<(), Exit>) -> ExitCode {
+    lucajit_runtime::process::survive_file_size_limit();
+    ExitCode::from(command().err().unwrap_or(Exit::Done) as u8)
+}

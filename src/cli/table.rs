@@ -1,0 +1,41 @@
+//! Aligned columns for reports.
+
+use std::fmt::Write;
+
+/// A longer cell is cut.
+const WIDEST_CELL: usize = 100;
+
+pub struct Table {
+    /// For each column, `<` or `>`.
+    alignment: &'static str,
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn new(alignment: &'static str) -> Self {
+        Self { alignment, rows: Vec::new() }
+    }
+
+    /// Cells may hold any text from a program: control characters become spaces.
+    pub fn row<const N: usize>(&mut self, cells: [&dyn ToString; N]) {
+        let printable = |character: char| if character.is_control() { ' ' } else { character };
+        self.rows.push(cells.map(|cell| cell.to_string().chars().take(WIDEST_CELL).map(printable).collect()).into());
+    }
+
+    /// The table under its title, after an empty line.
+    pub fn titled(&self, title: &str) -> String {
+        let width =
+            |column: usize| self.rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+        let widths: Vec<usize> = (0..self.alignment.len()).map_while(width).collect();
+        let mut text = format!("\n{title}\n");
+        for row in &self.rows {
+            for ((cell, &width), alignment) in row.iter().zip(&widths).zip(self.alignment.chars()) {
+                let _ =
+                    if alignment == '<' { write!(text, "  {cell:<width$}") } else { write!(text, "  {cell:>width$}") };
+            }
+            text.truncate(text.trim_end_matches(' ').len());
+            text.push('\n');
+        }
+        text
+    }
+}
