@@ -1,12 +1,14 @@
 //! From the bytes of a file to a verified program.
 
 use std::borrow::Cow;
-use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+use std::{fmt, panic, thread};
 
 use super::{Diagnostic, LoadError};
 use crate::ir;
+use crate::lang::{self, Compiled, Phase};
 use crate::lvm::{self, Dialect, Refusal, Trunc, WordSize};
 use crate::source::{self, Place, Source};
 
@@ -14,17 +16,50 @@ use crate::source::{self, Place, Source};
 pub(crate) const BYTECODE_BYTES: usize = 512 << 20;
 const SOURCE_BYTES: usize = 64 << 20;
 
+/// Ample for a text that is nested to [`lang::NESTING_LIMIT`], whatever stack the caller has.
+const FRONT_END_STACK_BYTES: usize = 64 << 20;
+
 /// What a program is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Language {
+    /// Luca, in `.luc` files.
+    Luca,
+    /// IML, in `.iml` files.
+    Iml,
+    /// The Sprockell language, in `.spl` files.
+    Sprockell,
     /// Bytecode, in `.lvm` files.
     Lvm,
 }
 
 impl Language {
     /// Each with its name for `--lang`.
-    pub(crate) const ALL: &[(&str, Self)] = &[("lvm", Self::Lvm)];
+    pub(crate) const ALL: &[(&str, Self)] =
+        &[("luca", Self::Luca), ("iml", Self::Iml), ("sprockell", Self::Sprockell), ("lvm", Self::Lvm)];
+
+    fn front_end(self) -> Option<lang::Language> {
+        match self {
+            Self::Luca => Some(lang::Language::Luca),
+            Self::Iml => Some(lang::Language::Iml),
+            Self::Sprockell => Some(lang::Language::Sprockell),
+            Self::Lvm => None,
+        }
+    }
+
+    fn find(fits: impl Fn(Option<lang::Language>) -> bool) -> Option<Self> {
+        Self::ALL.iter().map(|&(_, language)| language).find(|language| fits(language.front_end()))
+    }
+
+    fn of_name(name: &str) -> Option<Self> {
+        let extension = Path::new(name).extension()?;
+        Self::find(|front_end| extension.eq_ignore_ascii_case(front_end.map_or("lvm", lang::Language::extension)))
+    }
+
+    fn of_text(text: &str) -> Option<Self> {
+        let wanted = if lvm::is_lvm(text) { None } else { Some(lang::Language::of_text(text)?) };
+        Self::find(|front_end| front_end == wanted)
+    }
 }
 
 /// A verified program, ready to [run](Self::run) any number of times.
@@ -120,11 +155,22 @@ impl Loader {
                 &Arc::new(Source::new(name, &*text)),
             )
         };
-        let (module, warnings) = (lvm::read(text.as_bytes()).map_err(refuse)?, Vec::new());
+        let (module, warnings) = match language.front_end() {
+            Some(front_end) => run_front_end(&source, || front_end.compile(&source, self.dialect))?,
+            None => (lvm::read(text.as_bytes()).map_err(refuse)?, Vec::new()),
+        };
         let translate_time = started.elapsed();
         let verified = Arc::new(ir::verify(module, self.dialect).map_err(refuse)?);
         let verify_time = started.elapsed() - translate_time;
         Ok(Program { verified, source, language, warnings, translate_time, verify_time })
+    }
+
+    /// Prints a phase of the compiler, unless the program is bytecode.
+    pub(crate) fn show(&self, phase: Phase, name: &str, contents: &[u8]) -> Result<Option<String>, LoadError> {
+        let (language, text) = self.identify(name, contents)?;
+        let Some(front_end) = language.front_end() else { return Ok(None) };
+        let source = Arc::new(Source::new(name, text));
+        Ok(Some(run_front_end(&source, || front_end.show(&source, self.dialect, phase))?.0))
     }
 
     /// Decodes a file and settles its language. A text that resembles none is taken for Luca.
@@ -140,10 +186,27 @@ impl Loader {
         if text.trim_start().is_empty() {
             return Err(LoadError::about_file(name, "syntax error: the program is empty"));
         }
-        let language = self.language.or(Some(Language::Lvm));
+        let language = self.language.or_else(|| Language::of_name(name)).or_else(|| Language::of_text(&text));
         if language != Some(Language::Lvm) {
             check_size(SOURCE_BYTES)?;
         }
-        Ok((language.unwrap_or(Language::Lvm), text))
+        Ok((language.unwrap_or(Language::Luca), text))
+    }
+}
+
+fn run_front_end<T: Send>(
+    source: &Arc<Source>,
+    compile: impl FnOnce() -> Compiled<T> + Send,
+) -> Result<(T, Vec<Diagnostic>), LoadError> {
+    let compiled = thread::scope(|scope| {
+        let compiler = thread::Builder::new().stack_size(FRONT_END_STACK_BYTES).spawn_scoped(scope, compile);
+        compiler.map(|compiler| compiler.join().unwrap_or_else(|panic| panic::resume_unwind(panic)))
+    });
+    match compiled {
+        Ok(Ok((result, warnings))) => {
+            Ok((result, warnings.into_iter().map(|each| Diagnostic::new(each, source)).collect()))
+        }
+        Ok(Err(diagnostics)) => Err(LoadError::new(diagnostics, source)),
+        Err(error) => Err(LoadError::no_thread(source.name(), &error)),
     }
 }

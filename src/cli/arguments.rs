@@ -10,6 +10,7 @@ use clap_complete::Shell;
 use super::Exit;
 use super::console::Console;
 use crate::engine::{Stage, Tier};
+use crate::lang::Phase;
 use crate::{Language, Loader, Trunc, WordSize};
 
 const RUN_EXAMPLES: &str = "\
@@ -99,6 +100,36 @@ impl Emit {
             Self::Cfg => Some(Stage::Cfg),
         }
     }
+}
+
+const COMPILE_EXAMPLES: &str = "\
+Examples:
+  lc prog.luc -o prog.lvm    compile to a file
+  lc prog.luc | lucax        compile and run
+  lc prog.luc -L parse       show the syntax tree
+
+Exit status: 0 compiled, 1 output not written, 2 wrong usage or unreadable file, 3 program refused";
+
+/// Compile a Luca, IML or Sprockell program to lvm bytecode
+#[derive(Parser)]
+#[command(name = "lc", version, args_override_self = true, after_help = COMPILE_EXAMPLES)]
+pub struct CompileArguments {
+    /// A .luc, .iml or .spl file [default: standard input]
+    pub file: Option<PathBuf>,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// The phase to print: tokens, syntax tree, typed tree, lowered tree or lvm code
+    #[arg(short = 'L', long, default_value = "stack", value_parser = one_of(&[
+        ("lex", Some(Phase::Lex)),
+        ("parse", Some(Phase::Parse)),
+        ("sem", Some(Phase::Sem)),
+        ("tree", Some(Phase::Tree)),
+        ("stack", None),
+    ]))]
+    pub phase: std::option::Option<Phase>,
+    #[command(flatten)]
+    pub common: CommonArguments,
 }
 
 #[derive(Args)]

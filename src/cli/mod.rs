@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
+mod compile;
 mod console;
 mod profile;
 mod run;
@@ -23,6 +24,10 @@ pub fn lucajit() -> ExitCode {
 
 pub fn lucax() -> ExitCode {
     exit_code(|| run::main("lucax", Some(COURSE_HEAP_WORDS)))
+}
+
+pub fn lc() -> ExitCode {
+    exit_code(compile::main)
 }
 
 /// Why a command ends early, as an exit status. The user has been told already.
