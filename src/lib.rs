@@ -1,16 +1,33 @@
-//! A virtual machine for lvm.
+//! A JIT-compiling virtual machine for lvm, the stack code of the Luca teaching language.
+//!
+//! [Load](Program::load) source or bytecode once, then [run](Program::run) it with your own input and output:
+//!
+//! ```
+//! let source = "PROGRAM Square; VAR n : INTEGER; BEGIN READ n; WRITE n * n; END.";
+//! let program = lucajit::Program::load("square.luc", source)?;
+//!
+//! let mut output = Vec::new();
+//! program.run().input("12".as_bytes()).output(&mut output).execute()?;
+//! assert_eq!(output, b"144");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Every program is verified, so it can touch only its own memory and the streams that it is given.
+//! The library keeps no global state and installs no signal handlers.
+
+#![warn(missing_docs)]
 
 mod api;
 #[doc(hidden)]
 pub mod cli;
-pub mod engine;
-pub mod interp;
-pub mod ir;
-pub mod jit;
-pub mod lang;
-pub mod lvm;
-pub mod opt;
-pub mod source;
+mod engine;
+mod interp;
+mod ir;
+mod jit;
+mod lang;
+mod lvm;
+mod opt;
+mod source;
 
 pub use api::{Cancel, Diagnostic, Language, LoadError, Loader, Program, Run, RunError, RunErrorKind};
 pub use engine::Tier;

@@ -44,7 +44,9 @@ fn operands(form: Form, counter: &Cell<u32>) -> Vec<Field> {
     let place = |addressing| {
         let mut fields = vec![Short(ADDRESS), Short(0)];
         if let Addressing::Indexed { scaled, checked } = addressing {
-            fields.extend([Some(Short(LEFT)), scaled.then_some(Short(8)), checked.then_some(Long(9))].into_iter().flatten());
+            fields.extend(
+                [Some(Short(LEFT)), scaled.then_some(Short(8)), checked.then_some(Long(9))].into_iter().flatten(),
+            );
         }
         fields
     };
@@ -102,7 +104,8 @@ fn depth_after(program: &Program, memory: &CoreMemory, opcodes: &[Opcode], left:
         let interpreter = Interpreter::new(program, context, options);
         interpreter.entries[program.main].set(gauge_at);
         interpreter.by_address.borrow_mut().insert(code.start(), Rc::clone(&code));
-        let words = [(header::RETURN, gauge_at), (header::CALLER, fp), (LEFT, left as usize), (RIGHT, 2), (ADDRESS, room)];
+        let words =
+            [(header::RETURN, gauge_at), (header::CALLER, fp), (LEFT, left as usize), (RIGHT, 2), (ADDRESS, room)];
         for (offset, word) in words {
             *((fp + offset as usize) as *mut usize) = word;
         }

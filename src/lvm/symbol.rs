@@ -20,7 +20,6 @@ impl SymbolId {
     pub const NO_SYMBOL: Self = Self(9);
     pub const ADDRESS: Self = Self(10);
     pub const OBJECT: Self = Self(11);
-    pub const NIL: Self = Self(12);
     pub const NULL: Self = Self(13);
     pub const MAIN: Self = Self(14);
 }

@@ -24,11 +24,6 @@ pub struct Source {
 }
 
 impl Source {
-    /// Takes a file as it was saved; see [`decode`].
-    pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Self {
-        Self::new(name, decode(bytes))
-    }
-
     /// Takes text that is decoded already, with lines that end in LF.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
         Self { name: name.into(), text: text.into(), lines: OnceLock::new() }
