@@ -2,7 +2,7 @@
 
 use super::Program;
 use super::program::Body;
-use super::tree::{Label, Node, NodeKind};
+use super::tree::{Label, NOWHERE, Node, NodeKind};
 use crate::lvm::{Instruction, MAJOR, Module, Op, Position, Relation, Scalar, SymbolId};
 use crate::source::{Source, Span};
 
@@ -154,7 +154,7 @@ impl<'t> Emitter<'t> {
     }
 
     fn emit(&mut self, op: Op, at: Span) {
-        let (line, column) = if self.placed { self.source.locate(at.start) } else { (0, 0) };
+        let (line, column) = if self.placed && at != NOWHERE { self.source.locate(at.start) } else { (0, 0) };
         self.code.push(Instruction { op, position: Position { line, column }, file_line: line });
     }
 

@@ -5,6 +5,9 @@
 use crate::lvm::{IntegerOp, Op, Relation, Scalar, SymbolId};
 use crate::source::Span;
 
+/// The place of code that stands for nothing in the text. Its instructions get line 0.
+pub const NOWHERE: Span = Span { start: u32::MAX, end: u32::MAX };
+
 #[derive(Debug)]
 pub struct Node {
     pub(super) kind: NodeKind,

@@ -13,7 +13,7 @@ use memory::Registers;
 use place::Home;
 
 use super::typed::{Function, FunctionId, Shape, StatementKind, Unit};
-use crate::lang::common::tree::{Label, Node};
+use crate::lang::common::tree::{Label, NOWHERE, Node};
 use crate::lang::common::{Frame, Program, Signature};
 use crate::lvm::{Mode, Op, Relation, StringId, SymbolId};
 use crate::source::Span;
@@ -136,7 +136,7 @@ impl Lowerer<'_> {
             code.extend([Node::when(core_is(Relation::Eq), barrier()), barrier()]);
         }
         let main = self.signature(unit.main);
-        code.push(self.body.frame.call(&mut self.program, &main, at, Vec::new()));
+        code.push(self.body.frame.call(&mut self.program, &main, NOWHERE, Vec::new()));
         Node::sequence(code)
     }
 
