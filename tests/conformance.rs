@@ -1,4 +1,4 @@
-//! Runs every program under `tests/cases` in every mode. `tests/cases/README.md` describes a case.
+//! Runs every program under `tests/cases` and `examples` in every mode. `tests/cases/README.md` describes a case.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -30,12 +30,13 @@ const STRESS_MODES: &[(&str, &str)] = &[
 const PATIENCE: Duration = Duration::from_secs(120);
 
 fn main() -> ExitCode {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let folders = entries(&root.join("tests/cases")).into_iter().filter(|path| path.is_dir());
     let mut trials = Vec::new();
-    for program in entries(&root).into_iter().filter(|path| path.is_dir()).flat_map(|folder| entries(&folder)) {
+    for program in folders.chain([root.join("examples")]).flat_map(|folder| entries(&folder)) {
         let language = program.extension().and_then(|extension| extension.to_str());
         let Some(language @ ("luc" | "iml" | "spl" | "lvm")) = language else { continue };
-        let name = |mode: &str| format!("{}::{mode}", program.strip_prefix(&root).unwrap().display());
+        let name = |mode: &str| format!("{}::{mode}", program.strip_prefix(root).unwrap().display());
         let case = Case(program.clone());
         let has = |option: &str| case.options().iter().any(|given| given == option);
         for &(mode, options) in MODES.iter().chain(if has("-h") && !has("-t") { STRESS_MODES } else { &[] }) {
