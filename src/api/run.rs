@@ -7,7 +7,7 @@ use std::time::Duration;
 use lucajit_runtime::{Stop, Streams};
 
 use super::{Program, RunError};
-use crate::engine::{self, Config, Outcome, Tier};
+use crate::engine::{self, Config, Outcome, Stats, Tier};
 
 /// One run of a [`Program`], to be configured and then executed. Made by [`Program::run`].
 ///
@@ -90,8 +90,16 @@ impl<'a> Run<'a> {
 
     /// Runs the program to its end.
     pub fn execute(self) -> Result<(), RunError> {
+        self.execute_for_testing(|_| ()).0
+    }
+
+    /// No part of the API: it gives this project's tests every setting, and the statistics.
+    #[doc(hidden)]
+    pub fn execute_for_testing(mut self, adjust: impl FnOnce(&mut Config)) -> (Result<(), RunError>, Stats) {
+        adjust(&mut self.config);
         let program = self.program;
-        self.outcome().result.map_err(|failure| RunError::new(&failure, program))
+        let Outcome { result, stats, .. } = self.outcome();
+        (result.map_err(|failure| RunError::new(&failure, program)), stats)
     }
 
     pub(crate) fn outcome(mut self) -> Outcome {
