@@ -40,7 +40,7 @@ struct Options {
     #[arg(long)]
     lvm: bool,
     /// Time this executable, such as a build from before a change
-    #[arg(long, value_name = "PATH", default_value = option_env!("CARGO_BIN_EXE_lucajit").unwrap_or("lucajit"))]
+    #[arg(long, value_name = "PATH", default_value = env!("CARGO_BIN_EXE_lucajit"))]
     lucajit: PathBuf,
     /// Put each group that ran in full into docs/performance.md, and redraw the chart
     #[arg(long, conflicts_with_all = ["runners", "lvm"])]
