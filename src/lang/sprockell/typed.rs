@@ -19,6 +19,8 @@ pub struct Unit {
     pub startup_callees: Vec<FunctionId>,
     /// Whether any statement may keep storage beyond its block.
     pub keeps_storage: bool,
+    /// Whether a pointer to an array is followed anywhere.
+    pub follows_pointer_to_array: bool,
 }
 
 /// What a word may refer to.
@@ -52,15 +54,9 @@ pub struct Variable {
 pub struct FirstArray {
     pub length: u32,
     pub holds_bools: bool,
-    pub once: Once,
-}
-
-/// How often a core may make an array.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Once {
-    InAll,
-    PerCallOf(FunctionId),
-    PerRound,
+    /// The function whose calls make it. `None` if it is made at most once on each core.
+    pub maker: Option<FunctionId>,
+    pub is_in_loop: bool,
 }
 
 impl Variable {

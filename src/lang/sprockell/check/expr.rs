@@ -93,6 +93,7 @@ impl Checker<'_, '_> {
             return self.fail(error.related(pointer.span, format!("`{}`", self.types.name(ty))));
         };
         self.annotate(star, target);
+        self.unit.follows_pointer_to_array |= self.types.shape(target) == Shape::Array;
         Ok((target, Place::Target(Box::new(checked))))
     }
 

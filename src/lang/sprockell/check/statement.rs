@@ -4,9 +4,7 @@ use super::types::Type;
 use super::{Checked, Checker};
 use crate::lang::common::Reported;
 use crate::lang::sprockell::syntax::{self, Assignment, Declaration, Suffix};
-use crate::lang::sprockell::typed::{
-    Expr, ExprKind, FirstArray, Once, Place, Shape, Statement, StatementKind, Variable,
-};
+use crate::lang::sprockell::typed::{Expr, ExprKind, FirstArray, Place, Shape, Statement, StatementKind, Variable};
 use crate::source::Span;
 
 impl Checker<'_, '_> {
@@ -98,16 +96,12 @@ impl Checker<'_, '_> {
             syntax::ExprKind::Zeros { length, .. } => Some(*length),
             _ => None,
         };
-        let once = match self.function {
-            Some((function, _)) if !is_shared && self.loops == 0 => Once::PerCallOf(function),
-            Some(_) if !is_shared => Once::PerRound,
-            _ => Once::InAll,
-        };
+        let (maker, is_in_loop) = (self.function.filter(|_| !is_shared).map(|(id, _)| id), self.loops > 0);
         let holds_bools = ty.is_ok_and(|ty| self.types.without_suffix(ty, Suffix::Array) == Some(Type::BOOL));
         let facts = Variable {
             is_shared,
             is_top_level,
-            first_array: length.map(|length| FirstArray { length, holds_bools, once }),
+            first_array: length.map(|length| FirstArray { length, holds_bools, maker, is_in_loop }),
             may_be_used_early: if is_top_level { self.calls > 0 } else { is_shared && self.calls > calls_before },
             ..Variable::default()
         };

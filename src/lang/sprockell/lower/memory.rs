@@ -99,7 +99,7 @@ impl Lowerer<'_> {
         let declared = self
             .registers
             .memory
-            .unwrap_or_else(|| self.global_array("$MEMORY", 0, self.layout.limit, SymbolId::INTEGER));
+            .unwrap_or_else(|| self.global_array("$MEMORY", 0, self.layout.declared_words, SymbolId::INTEGER));
         Word::Direct(element(*self.registers.memory.insert(declared), index, at))
     }
 
@@ -131,9 +131,25 @@ impl Lowerer<'_> {
 
     /// The length of the array whose address is in a variable, or [`NO_LENGTH`].
     pub(super) fn length(&mut self, array: SymbolId, at: Span) -> Node {
-        let header =
-            if self.layout.shared_addresses_travel { Word::Anywhere(array) } else { self.private_word_at(array, at) };
-        Node::if_else(self.is_valid(array, at), self.load(header, at), Node::integer(NO_LENGTH, at), at)
+        let header = match self.layout.shared_addresses_travel {
+            true => Word::Anywhere(array),
+            false => {
+                let index = self.index_of_address(Node::get(array, at), at);
+                let index = self.bounded(index, at);
+                self.private_word(index, at)
+            }
+        };
+        let length = self.load(header, at);
+        let length = self.bounded(length, at);
+        if !self.layout.arrays_may_be_invalid {
+            return length;
+        }
+        Node::if_else(self.is_valid(array, at), length, Node::integer(NO_LENGTH, at), at)
+    }
+
+    /// Tells the optimiser the range of an index or a length. Only a forged pointer can make this fail.
+    pub(super) fn bounded(&mut self, value: Node, at: Span) -> Node {
+        self.program.check(value, 0..=self.layout.limit, "invalid address", at)
     }
 
     pub(super) fn invalid_address(&mut self, at: Span) -> Node {

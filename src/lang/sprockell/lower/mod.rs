@@ -1,6 +1,7 @@
 //! Lowers a checked program. Every value is an lvm integer; pointers and arrays are addresses in
 //! the two [memories](memory), and [`layout`] keeps out of them whatever needs no address.
 
+mod calls;
 mod expr;
 mod layout;
 mod memory;
@@ -19,7 +20,7 @@ use crate::lvm::{Mode, Op, Relation, StringId, SymbolId};
 use crate::source::Span;
 
 pub fn unit(unit: &Unit) -> Program {
-    let (layout, used) = (Layout::of(unit), used_functions(unit));
+    let (layout, used) = (Layout::of(unit), calls::used_functions(unit));
     let mut program = Program::new();
     if unit.cores > 1 {
         program.preamble.push(Op::Cores { count: unit.cores, shared_words: layout.shared_words as u32 });
@@ -87,19 +88,6 @@ impl Body {
             function_takes: false,
         }
     }
-}
-
-/// For each function, whether it is the program's own or one that those may call.
-fn used_functions(unit: &Unit) -> Vec<bool> {
-    let mut used = vec![false; unit.functions.len()];
-    let own = (0..used.len()).filter(|&id| unit.functions[id].heading.is_some());
-    let mut waiting: Vec<FunctionId> = own.chain(unit.startup_callees.iter().copied()).collect();
-    while let Some(id) = waiting.pop() {
-        if !std::mem::replace(&mut used[id], true) {
-            waiting.extend(&unit.functions[id].callees);
-        }
-    }
-    used
 }
 
 fn declare(program: &mut Program, unit: &Unit, function: &Function) -> Signature {

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::memory::{NO_LENGTH, Word, element, plus};
 use crate::lang::common::tree::Node;
-use crate::lang::sprockell::typed::{Expr, Place, VariableId};
+use crate::lang::sprockell::typed::{Expr, FirstArray, Place, VariableId};
 use crate::lvm::IntegerOp::Add;
 use crate::lvm::{Relation, SymbolId};
 use crate::source::Span;
@@ -29,7 +29,7 @@ enum Element {
     Owned(Word),
     /// At this address of shared memory.
     Shared(Node),
-    /// At this address of private memory.
+    /// At this index of private memory.
     Private(Node),
     /// At this address of either.
     Anywhere(Node),
@@ -76,10 +76,7 @@ impl Lowerer<'_> {
             Place::Element(array, index) => match self.element(*array, index, at, code) {
                 Element::Owned(word) => word,
                 Element::Shared(address) => self.shared_word(address, at),
-                Element::Private(address) => {
-                    let index = self.index_of_address(address, at);
-                    self.private_word(index, at)
-                }
+                Element::Private(index) => self.private_word(index, at),
                 Element::Anywhere(address) => self.word_at(address, at, code),
             },
             Place::Target(pointer) => {
@@ -112,7 +109,8 @@ impl Lowerer<'_> {
                 Home::Register { .. } | Home::Array(..) => unreachable!("an operand of `&` is in memory"),
             },
             Place::Element(array, index) => match self.element(*array, index, at, &mut code) {
-                Element::Shared(address) | Element::Private(address) | Element::Anywhere(address) => address,
+                Element::Shared(address) | Element::Anywhere(address) => address,
+                Element::Private(index) => self.address_of_index(index, at),
                 Element::Owned(_) => unreachable!("an array with an element under `&` is in memory"),
             },
             Place::Target(pointer) => self.value(pointer),
@@ -125,8 +123,7 @@ impl Lowerer<'_> {
         let Some(array) = variable.fixed_array() else { return self.element_of_any_array(id, index, at, code) };
         let (home, index) = (self.home(id), self.value(index));
         if let Home::Array(symbol, ty) = home {
-            let address = element((symbol, ty), index, at);
-            return Element::Owned(if array.holds_bools { Word::Boolean(address) } else { Word::Direct(address) });
+            return Element::Owned(owned_element((symbol, ty), array, index, at));
         }
         let index = self.program.check(index, 0..=i64::from(array.length) - 1, OUT_OF_RANGE, at);
         if variable.is_shared {
@@ -134,7 +131,9 @@ impl Lowerer<'_> {
             return Element::Shared(plus(index, self.layout.allotments[id].shared_array.unwrap_or_default() + 1, at));
         }
         let word = self.variable_word(id, at);
-        Element::Private(plus(self.load(word, at), 1, at).arithmetic(Add, at, index))
+        let address = self.load(word, at);
+        let header = self.index_of_address(address, at);
+        Element::Private(plus(self.bounded(header, at), 1, at).arithmetic(Add, at, index))
     }
 
     /// The array is read before the index is computed, which may assign to the variable.
@@ -161,9 +160,21 @@ impl Lowerer<'_> {
             true => format!("{OUT_OF_RANGE}: the count is greater than the array's length"),
             false => format!("{OUT_OF_RANGE}: `{}` has no such element", variable.name),
         };
-        let is_invalid = Node::get(length, at).is(Relation::Eq, NO_LENGTH);
-        let failure = Node::if_else(is_invalid, self.invalid_address(at), self.program.fail(&message, at), at);
+        let mut failure = self.program.fail(&message, at);
+        if self.layout.arrays_may_be_invalid {
+            failure = failure
+                .after([Node::when(Node::get(length, at).is(Relation::Eq, NO_LENGTH), self.invalid_address(at))]);
+        }
         code.push(Node::when(Node::get(index, at).is(Relation::Lt, 0).or(at, is_beyond), failure));
-        Element::Anywhere(plus(Node::get(array, at), 1, at).arithmetic(Add, at, Node::get(index, at)))
+        let after_header = |header| plus(header, 1, at).arithmetic(Add, at, Node::get(index, at));
+        match self.layout.shared_addresses_travel {
+            true => Element::Anywhere(after_header(Node::get(array, at))),
+            false => Element::Private(after_header(self.index_of_address(Node::get(array, at), at))),
+        }
     }
+}
+
+pub fn owned_element(array: (SymbolId, SymbolId), facts: FirstArray, index: Node, at: Span) -> Word {
+    let address = element(array, index, at);
+    if facts.holds_bools { Word::Boolean(address) } else { Word::Direct(address) }
 }

@@ -2,8 +2,8 @@
 
 use super::Lowerer;
 use super::expr::{OUTPUT_LOCK, ZERO_DIGIT};
-use super::memory::{Word, element, plus};
-use super::place::Home;
+use super::memory::plus;
+use super::place::{Home, owned_element};
 use crate::lang::common::tree::Node;
 use crate::lang::sprockell::typed::{Expr, ExprKind, Place, Shape, Statement, StatementKind, VariableId};
 use crate::lvm::{Op, Relation, SymbolId};
@@ -145,17 +145,18 @@ impl Lowerer<'_> {
         Node::sequence([self.store(word, value, at), self.update_length(variable, at)])
     }
 
-    /// The array is new, so it holds zeros. It still counts against private memory.
+    /// The array still counts against private memory.
     fn fill_owned_array(&mut self, id: VariableId, array: (SymbolId, SymbolId), value: &Expr, code: &mut Vec<Node>) {
-        let (variable, at) = (&self.unit.variables[id], value.at);
+        let (unit, variable, at) = (self.unit, &self.unit.variables[id], value.at);
         let Some(first) = variable.first_array else { return };
+        let word = |index| owned_element(array, first, index, at);
         for (index, value) in (0..).zip(elements(value)) {
-            let (address, value) = (element(array, Node::integer(index, at), at), self.value(value));
-            code.push(self.store(
-                if first.holds_bools { Word::Boolean(address) } else { Word::Direct(address) },
-                value,
-                at,
-            ));
+            let value = self.value(value);
+            code.push(self.store(word(Node::integer(index, at)), value, at));
+        }
+        let is_reused = first.maker.is_some_and(|maker| first.is_in_loop || unit.functions[maker].is_called);
+        if is_reused && elements(value).is_empty() {
+            self.clear(Node::integer(0, at), Node::integer(first.length.into(), at), at, code, |_, index| word(index));
         }
         if !variable.is_shared {
             self.take(|| Node::integer(i64::from(first.length) + 1, at), at, code);

@@ -1,7 +1,7 @@
 //! Private memory as a stack: taking storage, keeping it beyond its block, and giving it back.
 
 use super::Lowerer;
-use super::memory::plus;
+use super::memory::{Word, plus};
 use crate::lang::common::tree::Node;
 use crate::lang::sprockell::typed::{Expr, ExprKind, Shape};
 use crate::lvm::IntegerOp::{Add, Sub};
@@ -17,8 +17,7 @@ impl Lowerer<'_> {
     pub(super) fn take(&mut self, words: impl Fn() -> Node, at: Span, code: &mut Vec<Node>) -> SymbolId {
         self.note_taking();
         let (top, limit) = (self.top(), self.layout.limit);
-        // This check never fails. It tells the optimiser that indices from here on are in range.
-        let start = self.program.check(Node::get(top, at), 0..=limit, "out of memory", at);
+        let start = self.bounded(Node::get(top, at), at);
         let start = self.hold(start, at, code);
         let is_full =
             Node::get(start, at).compare(Relation::Gt, at, Node::integer(limit, at).arithmetic(Sub, at, words()));
@@ -62,13 +61,27 @@ impl Lowerer<'_> {
         let length = self.hold(length, at, &mut code);
         let array = self.take(|| plus(Node::get(length, at), 1, at), at, &mut code);
         code.push(self.fill(array, 0, Node::get(length, at), at));
-        let last = self.hold(Node::get(array, at).arithmetic(Add, at, Node::get(length, at)), at, &mut code);
-        let cursor = self.hold(Node::get(array, at), at, &mut code);
+        let (first, end) = (plus(Node::get(array, at), 1, at), plus(Node::get(array, at), 1, at));
+        let end = end.arithmetic(Add, at, Node::get(length, at));
+        self.clear(first, end, at, &mut code, |lowerer, index| lowerer.private_word(index, at));
+        Node::get(array, at).after(code)
+    }
+
+    /// Stores 0 in the word of each index from `first` up to `end`.
+    pub(super) fn clear(
+        &mut self,
+        first: Node,
+        end: Node,
+        at: Span,
+        code: &mut Vec<Node>,
+        word: impl FnOnce(&mut Self, Node) -> Word,
+    ) {
+        let (index, end) = (self.hold(first, at, code), self.hold(end, at, code));
+        let word = word(self, Node::get(index, at));
         let round =
-            [self.fill(cursor, 1, Node::integer(0, at), at), Node::set(cursor, at, plus(Node::get(cursor, at), 1, at))];
-        let unfinished = Node::get(cursor, at).compare(Relation::Lt, at, Node::get(last, at));
-        code.extend([Node::while_loop(unfinished, Node::sequence(round), at), Node::get(array, at)]);
-        Node::sequence(code)
+            [self.store(word, Node::integer(0, at), at), Node::set(index, at, plus(Node::get(index, at), 1, at))];
+        let unfinished = Node::get(index, at).compare(Relation::Lt, at, Node::get(end, at));
+        code.push(Node::while_loop(unfinished, Node::sequence(round), at));
     }
 
     /// Raises `bound` to the end of the cell or array whose address is in a variable, if that is private.
