@@ -15,7 +15,7 @@ pub mod tree;
 pub use context::{Context, Reported, counted};
 pub use frame::{Frame, PARAMETER_LIMIT, Signature};
 pub use outline::Outline;
-pub use parser::{Parsed, Parser};
+pub use parser::{Link, Parsed, Parser};
 pub use program::Program;
 pub use scanner::Scanner;
 pub(crate) use token::token_kinds;

@@ -4,6 +4,7 @@ use std::fmt::{Display, Write};
 
 use rustc_hash::FxHashMap;
 
+use super::Link;
 use crate::source::{Source, Span};
 
 /// Deeper nodes show their depth as a number, so that the text grows in line with the tree.
@@ -64,7 +65,11 @@ impl<'a> Outline<'a> {
         self.line(self.quote(span));
     }
 
-    /// Operators that group to the left, as the nested tree that they stand for.
+    pub fn operators<O, E>(&mut self, first: &E, links: &[Link<O, E>], expr: fn(&mut Outline, &E)) {
+        self.chain(|out| expr(out, first), links, |out, link| out.quote(link.at), |out, link| expr(out, &link.operand));
+    }
+
+    /// Steps that apply from left to right, as the nested tree that they stand for.
     pub fn chain<T>(
         &mut self,
         first: impl FnOnce(&mut Self),

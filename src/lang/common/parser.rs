@@ -6,6 +6,13 @@ use crate::source::{Diagnostic, Span};
 
 pub type Parsed<T> = Result<T, Reported>;
 
+/// A binary operator and its right operand.
+pub struct Link<Operator, Expr> {
+    pub operator: Operator,
+    pub at: Span,
+    pub operand: Expr,
+}
+
 pub struct Parser<'c, 'a, K, State = ()> {
     pub context: &'c mut Context<'a>,
     /// Whatever else the language's rules keep track of.
@@ -104,6 +111,21 @@ impl<'c, 'a, K: TokenKind, State> Parser<'c, 'a, K, State> {
             return Err(self.unexpected(&format!("{} or {}", separator.description(), close.description())));
         }
         Ok(items)
+    }
+
+    /// Reads operators that bind at least as tightly as `loosest`, by the levels that `operator` gives.
+    /// `operand` reads each right operand, given the loosest level that it may hold.
+    pub fn links<Operator, Expr>(
+        &mut self,
+        loosest: u8,
+        operator: fn(K) -> Option<(Operator, u8)>,
+        operand: fn(&mut Self, u8) -> Parsed<Expr>,
+    ) -> Parsed<Vec<Link<Operator, Expr>>> {
+        let mut links = Vec::new();
+        while let Some((operator, level)) = operator(self.kind()).filter(|(_, level)| *level >= loosest) {
+            links.push(Link { operator, at: self.bump(), operand: operand(self, level + 1)? });
+        }
+        Ok(links)
     }
 
     /// Parses one level deeper. Every cycle of rules passes through here.

@@ -56,14 +56,7 @@ fn expr(out: &mut Outline, whole: &Expr) {
     match &whole.kind {
         ExprKind::Call(call) => out.list(format!("call {}", out.quote(call.name)), &call.arguments, expr),
         ExprKind::Prefix(_, at, operand) => out.node(out.quote(*at), |out| expr(out, operand)),
-        ExprKind::Chain(first, links) => {
-            out.chain(
-                |out| expr(out, first),
-                links,
-                |out, link| out.quote(link.at),
-                |out, link| expr(out, &link.operand),
-            );
-        }
+        ExprKind::Chain(first, links) => out.operators(&**first, links, expr),
         _ => out.leaf(whole.span),
     }
 }

@@ -197,19 +197,21 @@ impl Parser<'_, '_> {
     /// Factors joined by operators that bind at least as tightly as `loosest`.
     fn chain(&mut self, loosest: u8) -> Parsed<Expr> {
         let first = self.factor()?;
-        let mut links: Vec<Link> = Vec::new();
-        while let Some((operator, level)) = operator(self.kind()).filter(|(_, level)| *level >= loosest) {
-            if let (Operator::Compare(_), Some(Link { operator: Operator::Compare(_), .. })) = (operator, links.last())
-            {
-                let error = Diagnostic::error(self.token().span, "comparisons cannot be chained");
-                return Err(self.fail(error.help("join two comparisons with `&&`")));
-            }
-            links.push(Link { operator, at: self.bump(), operand: self.chain(level + 1)? });
-        }
+        let links = self.links(loosest, operator, Self::right_operand)?;
         if links.is_empty() {
             return Ok(first);
         }
         Ok(Expr { span: self.since(first.span), kind: ExprKind::Chain(Box::new(first), links) })
+    }
+
+    fn right_operand(&mut self, loosest: u8) -> Parsed<Expr> {
+        let compares = |kind| matches!(operator(kind), Some((Operator::Compare(_), _)));
+        let (is_compared, operand) = (compares(self.previous().kind), self.chain(loosest)?);
+        if is_compared && compares(self.kind()) {
+            let error = Diagnostic::error(self.token().span, "comparisons cannot be chained");
+            return Err(self.fail(error.help("join two comparisons with `&&`")));
+        }
+        Ok(operand)
     }
 
     fn factor(&mut self) -> Parsed<Expr> {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use crate::lang::common;
 use crate::lvm::{IntegerOp, Relation};
 use crate::source::Span;
 
@@ -141,11 +142,7 @@ pub enum ExprKind {
     Chain(Box<Expr>, Vec<Link>),
 }
 
-pub struct Link {
-    pub operator: Operator,
-    pub at: Span,
-    pub operand: Expr,
-}
+pub type Link = common::Link<Operator, Expr>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Prefix {

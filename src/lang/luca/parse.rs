@@ -34,12 +34,8 @@ impl Parser<'_, '_> {
     fn body(&mut self, is_main: bool) -> Parsed<Body> {
         let mut declarations = Vec::new();
         while !self.at_body() {
-            if self.at(Kind::Procedure) && !is_main {
-                let error = Diagnostic::error(self.token().span, "procedures cannot be nested");
-                self.fail(error.help("declare this one before the procedure that holds it"));
-            }
             let start = self.read().len();
-            let declaration = self.declaration();
+            let declaration = if is_main { self.declaration() } else { self.local_declaration() };
             self.end_declaration(declaration.is_ok());
             declarations.extend(declaration.ok().or_else(|| self.broken_declaration(start)));
         }
@@ -47,6 +43,14 @@ impl Parser<'_, '_> {
         let block = self.block(Kind::End, self.previous().span)?;
         self.skip_repeated_name();
         Ok(Body { declarations, block })
+    }
+
+    fn local_declaration(&mut self) -> Parsed<Declaration> {
+        if self.at(Kind::Procedure) {
+            let error = Diagnostic::error(self.token().span, "procedures cannot be nested");
+            self.fail(error.help("declare this one before the procedure that holds it"));
+        }
+        self.nested(Self::declaration)
     }
 
     fn declaration(&mut self) -> Parsed<Declaration> {
@@ -139,7 +143,7 @@ impl Parser<'_, '_> {
         });
         let lost_formals = if formals.is_ok() { Vec::new() } else { self.skip_formals(start) };
         self.eat(Kind::Semicolon);
-        let mut body = self.nested(|parser| parser.body(false))?;
+        let mut body = self.body(false)?;
         body.declarations.splice(..0, lost_formals);
         Ok(Declaration { name: name?, kind: DeclarationKind::Procedure { formals: formals.ok(), body } })
     }
@@ -244,12 +248,7 @@ impl Parser<'_, '_> {
     /// Operands joined by operators that bind at least as tightly as `loosest`.
     fn chain(&mut self, loosest: u8) -> Parsed<Expr> {
         let first = self.operand()?;
-        let mut links = Vec::new();
-        while let Some(((operator, level), at)) =
-            self.eat_as(|kind| operator(kind).filter(|(_, level)| *level >= loosest))
-        {
-            links.push(Link { operator, at, operand: self.chain(level + 1)? });
-        }
+        let links = self.links(loosest, operator, Self::chain)?;
         if links.is_empty() {
             return Ok(first);
         }

@@ -1,5 +1,6 @@
 //! Luca's syntax tree. A name or literal is its span. What the text repeats is a list, never a nest.
 
+use crate::lang::common;
 use crate::lvm::{Mode, Relation};
 use crate::source::Span;
 
@@ -128,11 +129,7 @@ pub enum ExprKind {
     Broken,
 }
 
-pub struct Link {
-    pub operator: Operator,
-    pub at: Span,
-    pub operand: Expr,
-}
+pub type Link = common::Link<Operator, Expr>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Prefix {

@@ -227,12 +227,7 @@ impl Parser<'_, '_> {
     /// Operands joined by operators that bind at least as tightly as `loosest`.
     fn chain(&mut self, loosest: u8) -> Parsed<Expr> {
         let first = self.unary()?;
-        let mut links = Vec::new();
-        while let Some(((operator, level), at)) =
-            self.eat_as(|kind| operator(kind).filter(|(_, level)| *level >= loosest))
-        {
-            links.push(Link { operator, at, operand: self.chain(level + 1)? });
-        }
+        let links = self.links(loosest, operator, Self::chain)?;
         if links.is_empty() {
             return Ok(first);
         }

@@ -1,5 +1,6 @@
 //! The Sprockell language's syntax tree. A name is its span. What the text repeats is a list, never a nest.
 
+use crate::lang::common;
 use crate::lvm::{IntegerOp, Relation};
 use crate::source::Span;
 
@@ -115,11 +116,7 @@ pub enum ExprKind {
     Chain(Box<Expr>, Vec<Link>),
 }
 
-pub struct Link {
-    pub operator: Operator,
-    pub at: Span,
-    pub operand: Expr,
-}
+pub type Link = common::Link<Operator, Expr>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Prefix {
