@@ -1,4 +1,4 @@
-//! Settings of the whole process, which keep a command from dying by a signal. A run never touches them.
+//! Settings of the whole process, for the commands. A run never touches them.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
@@ -6,6 +6,24 @@ use std::alloc::{GlobalAlloc, Layout, System};
 pub fn survive_file_size_limit() {
     // SAFETY: ignoring a signal installs no handler.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+}
+
+/// Lets the main thread's stack grow this far, and tells whether it surely can. Only Linux takes a new limit
+/// into account, and under a limit on address space the growth might be refused by a signal.
+pub fn allow_main_stack(bytes: usize) -> bool {
+    let limit_of = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: the pointer is to a local. On failure the limit stays zero.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit
+    };
+    if !cfg!(target_os = "linux") || limit_of(libc::RLIMIT_AS).rlim_cur != libc::RLIM_INFINITY {
+        return false;
+    }
+    let mut stack = limit_of(libc::RLIMIT_STACK);
+    stack.rlim_cur = stack.rlim_cur.max(bytes as libc::rlim_t);
+    // SAFETY: the pointer is to a local.
+    unsafe { libc::setrlimit(libc::RLIMIT_STACK, &stack) == 0 }
 }
 
 /// The system's allocator, but a refusal ends the process with a message and status 1, where Rust would abort.

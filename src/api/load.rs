@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use std::{fmt, panic, thread};
+use std::{fmt, io, panic, thread};
 
 use super::{Diagnostic, LoadError};
 use crate::ir;
@@ -16,8 +16,8 @@ use crate::source::{self, Place, Source};
 pub(crate) const BYTECODE_BYTES: usize = 512 << 20;
 const SOURCE_BYTES: usize = 64 << 20;
 
-/// Ample for a text that is nested to [`lang::NESTING_LIMIT`], whatever stack the caller has.
-const FRONT_END_STACK_BYTES: usize = 64 << 20;
+/// Ample for a text that is nested to [`lang::NESTING_LIMIT`].
+pub(crate) const FRONT_END_STACK_BYTES: usize = 64 << 20;
 
 /// What a program is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,6 +116,8 @@ impl fmt::Debug for Program {
 pub struct Loader {
     language: Option<Language>,
     dialect: Dialect,
+    /// The caller has [`FRONT_END_STACK_BYTES`], which saves starting a thread.
+    pub(crate) has_large_stack: bool,
 }
 
 impl Loader {
@@ -156,7 +158,7 @@ impl Loader {
             )
         };
         let (module, warnings) = match language.front_end() {
-            Some(front_end) => run_front_end(&source, || front_end.compile(&source, self.dialect))?,
+            Some(front_end) => self.run_front_end(&source, || front_end.compile(&source, self.dialect))?,
             None => (lvm::read(text.as_bytes()).map_err(refuse)?, Vec::new()),
         };
         let translate_time = started.elapsed();
@@ -170,7 +172,7 @@ impl Loader {
         let (language, text) = self.identify(name, contents)?;
         let Some(front_end) = language.front_end() else { return Ok(None) };
         let source = Arc::new(Source::new(name, text));
-        Ok(Some(run_front_end(&source, || front_end.show(&source, self.dialect, phase))?.0))
+        Ok(Some(self.run_front_end(&source, || front_end.show(&source, self.dialect, phase))?.0))
     }
 
     /// Decodes a file and settles its language. A text that resembles none is taken for Luca.
@@ -192,21 +194,24 @@ impl Loader {
         }
         Ok((language.unwrap_or(Language::Luca), text))
     }
+
+    fn run_front_end<T: Send>(
+        &self,
+        source: &Arc<Source>,
+        compile: impl FnOnce() -> Compiled<T> + Send,
+    ) -> Result<(T, Vec<Diagnostic>), LoadError> {
+        let compiled = match self.has_large_stack {
+            true => compile(),
+            false => on_large_stack(compile).map_err(|error| LoadError::no_thread(source.name(), &error))?,
+        };
+        let (result, warnings) = compiled.map_err(|diagnostics| LoadError::new(diagnostics, source))?;
+        Ok((result, warnings.into_iter().map(|warning| Diagnostic::new(warning, source)).collect()))
+    }
 }
 
-fn run_front_end<T: Send>(
-    source: &Arc<Source>,
-    compile: impl FnOnce() -> Compiled<T> + Send,
-) -> Result<(T, Vec<Diagnostic>), LoadError> {
-    let compiled = thread::scope(|scope| {
-        let compiler = thread::Builder::new().stack_size(FRONT_END_STACK_BYTES).spawn_scoped(scope, compile);
-        compiler.map(|compiler| compiler.join().unwrap_or_else(|panic| panic::resume_unwind(panic)))
-    });
-    match compiled {
-        Ok(Ok((result, warnings))) => {
-            Ok((result, warnings.into_iter().map(|each| Diagnostic::new(each, source)).collect()))
-        }
-        Ok(Err(diagnostics)) => Err(LoadError::new(diagnostics, source)),
-        Err(error) => Err(LoadError::no_thread(source.name(), &error)),
-    }
+fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().stack_size(FRONT_END_STACK_BYTES).spawn_scoped(scope, work)?;
+        Ok(worker.join().unwrap_or_else(|panic| panic::resume_unwind(panic)))
+    })
 }

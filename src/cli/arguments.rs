@@ -9,6 +9,7 @@ use clap_complete::Shell;
 
 use super::Exit;
 use super::console::Console;
+use crate::api::FRONT_END_STACK_BYTES;
 use crate::engine::{Stage, Tier};
 use crate::lang::Phase;
 use crate::{Language, Loader, Trunc, WordSize};
@@ -152,7 +153,8 @@ pub struct CommonArguments {
 
 impl CommonArguments {
     pub fn loader(&self) -> Loader {
-        let loader = Loader::new().word_size(self.word_size).trunc(self.trunc);
+        let mut loader = Loader::new().word_size(self.word_size).trunc(self.trunc);
+        loader.has_large_stack = lucajit_runtime::process::allow_main_stack(FRONT_END_STACK_BYTES);
         if let Some(language) = self.lang { loader.language(language) } else { loader }
     }
 }

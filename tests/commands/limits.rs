@@ -72,11 +72,33 @@ fn nesting_of_types() {
 }
 
 #[test]
+fn nesting_of_source_whatever_the_shells_limits() {
+    let nested = |depth| format!("WRITE {}n{};", "n + n * (".repeat(depth), ")".repeat(depth));
+    for ulimit in ["-s 8192", "-s 1024", "-S -s 1024", "-v 2000000"] {
+        let run = |depth| {
+            Folder::with_luca("VAR n : INTEGER;", &nested(depth)).run(&format!("ulimit {ulimit}; lucajit p.luc"))
+        };
+        run(1_000).wrote("0");
+        run(1_001).told(3, "nested too deeply");
+    }
+}
+
+#[test]
 fn depth_of_the_operand_stack() {
     check_limit(4_096, |depth| {
         let (pushes, sums) = ("(ipush 1 1)".repeat(depth as usize), "(iadd 1)".repeat(depth as usize - 2));
         bytecode("", "", &format!("{pushes} {sums} (ieq 1 1)"))
     });
+}
+
+#[test]
+fn a_deep_operand_stack_across_many_branches() {
+    let carrying = |branches| {
+        let jumps = "(jmp 1 1)".repeat(branches);
+        bytecode("", "", &format!("{} {jumps} {} (ieq 1 1)", "(ipush 1 1)".repeat(1_000), "(iadd 1)".repeat(998)))
+    };
+    carrying(4_000).run("lucajit p.lvm").wrote("ok");
+    carrying(40_000).run("lucajit p.lvm").told(3, "too large");
 }
 
 #[test]
