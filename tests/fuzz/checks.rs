@@ -1,0 +1,64 @@
+//! What must hold for any input. The targets in `fuzz/` and the seeded tests beside this file both call these.
+
+use std::io::Cursor;
+use std::time::Duration;
+
+use lucajit::{Language, Loader, Program, RunErrorKind, Tier, WordSize};
+
+/// The text is refused with a message, or else gives bytecode that survives reading and writing.
+pub fn load(language: Language, text: &[u8]) {
+    match Loader::new().language(language).load("fuzzed", text) {
+        Ok(program) => {
+            let bytecode = program.to_lvm();
+            assert_eq!(Program::load("written.lvm", &bytecode).unwrap().to_lvm(), bytecode);
+        }
+        Err(error) => {
+            assert!(error.to_string().starts_with("fuzzed:"), "{error}");
+            // Of the errors that have a line, only the verifier's lack a column.
+            let first = &error.diagnostics()[0];
+            let is_verifiers = first.line().is_some() && first.column().is_none();
+            let is_compilers_fault =
+                is_verifiers && language != Language::Lvm && !first.message().contains("too large");
+            assert!(!is_compilers_fault, "the compiler wrote invalid code: {error}");
+        }
+    }
+}
+
+/// If the verifier accepts the bytecode, the tiers agree on it. Returns whether there were two results to compare.
+pub fn run_in_both_tiers(bytecode: &str, variant: u8) -> bool {
+    let word_size = if variant & 6 == 6 { WordSize::Bits32 } else { WordSize::Bits64 };
+    let Ok(program) = Loader::new().word_size(word_size).load("mutant.lvm", bytecode) else { return false };
+    let results = [Tier::Interp, Tier::Jit].map(|tier| observe(&program, tier, variant & 1 == 1));
+    let has_one_core =
+        !bytecode.lines().any(|line| line.contains("(cores ") && line.split_whitespace().nth(2) != Some("1"));
+    let ([Some(interpreted), Some(compiled)], true) = (results, has_one_core) else { return false };
+    assert_eq!(interpreted, compiled, "the tiers disagree, with {word_size:?}, on\n{bytecode}");
+    true
+}
+
+#[derive(Debug, PartialEq)]
+struct Observed {
+    output: String,
+    error: Option<String>,
+    trace: Vec<String>,
+}
+
+/// Gives nothing if the run ended at a point that may differ between the tiers.
+fn observe(program: &Program, tier: Tier, traces_small_heap: bool) -> Option<Observed> {
+    const INPUT: &str = "3\n-12\n7\n2.5 x\n";
+    let (mut output, mut trace) = (Cursor::new([0; 1 << 16]), Vec::new());
+    let run = program.run().tier(tier).input(INPUT.as_bytes()).output(&mut output).timeout(Duration::from_millis(100));
+    let run = if traces_small_heap { run.heap_words(200).trace_heap(&mut trace) } else { run.max_heap_words(1 << 20) };
+    let error = run.execute().err();
+    match error.as_ref().map(lucajit::RunError::kind) {
+        Some(RunErrorKind::TimedOut | RunErrorKind::StackOverflow | RunErrorKind::Io) => return None,
+        Some(RunErrorKind::OutOfMemory) if !traces_small_heap => return None,
+        _ => {}
+    }
+    let without_times = |line: &str| line.split("WALL=").take(1).collect();
+    Some(Observed {
+        output: output.get_ref()[..output.position() as usize].escape_ascii().to_string(),
+        error: error.map(|error| error.to_string()),
+        trace: String::from_utf8_lossy(&trace).lines().map(without_times).collect(),
+    })
+}
