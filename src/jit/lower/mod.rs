@@ -173,7 +173,8 @@ impl Lowering<'_> {
 
     fn block(&mut self, id: BlockId, is_loop_head: bool, survivors: &[Vec<Reg>], fall_through: usize) {
         let block = &self.function.blocks[id];
-        (self.is_cold, self.profiled_line, self.last_exact) = (block.heat == Heat::Cold && id != ENTRY, None, None);
+        let is_rare = block.heat == Heat::Cold || matches!(block.exit, Exit::Unreachable);
+        (self.is_cold, self.profiled_line, self.last_exact) = (is_rare && id != ENTRY, None, None);
         if id != ENTRY {
             self.enter(self.blocks[id]);
             let values = self.builder.block_params(self.blocks[id]).to_vec();
