@@ -82,6 +82,7 @@ pub struct Function {
     /// Whether it assigns a pointer or an array anywhere.
     pub keeps_storage: bool,
     pub has_lock: bool,
+    pub has_loop: bool,
 }
 
 pub struct Statement {

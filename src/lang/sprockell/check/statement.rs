@@ -68,6 +68,7 @@ impl Checker<'_, '_> {
         step: Option<&Assignment>,
         at: Span,
     ) -> Checked<StatementKind> {
+        self.current().into_iter().for_each(|function| function.has_loop = true);
         self.loops += 1;
         let condition = self.condition(condition);
         let mut round = vec![Statement { at, kind: StatementKind::Block(self.block(body)) }];

@@ -44,7 +44,9 @@ impl Lowerer<'_> {
             }
             ExprKind::Chain(first, links) => {
                 let first = self.unwrapped(first);
-                links.iter().fold(first, |left, (operator, right)| self.binary(left, *operator, right, at))
+                links.iter().enumerate().fold(first, |left, (index, (operator, right))| {
+                    self.binary(left, cheapest(*operator, links.get(index + 1)), right, at)
+                })
             }
             _ => Unwrapped::exact(self.with_temporaries(|lowerer| lowerer.operand(expr))),
         }
@@ -141,5 +143,18 @@ impl Lowerer<'_> {
             Node::op(Op::Unlock(lock), at, []),
         ]);
         Node::sequence(code)
+    }
+}
+
+/// Whether a remainder is 0 does not depend on its sign, and the machine's own division needs no correction.
+fn cheapest(operator: Operator, next: Option<&(Operator, Expr)>) -> Operator {
+    let is_zero_test = matches!(
+        next,
+        Some((Operator::Compare(Relation::Eq | Relation::Ne), Expr { kind: ExprKind::Constant(0), .. }))
+    );
+    if is_zero_test && operator == Operator::Arithmetic(IntegerOp::ModFloor) {
+        Operator::Arithmetic(IntegerOp::Mod)
+    } else {
+        operator
     }
 }

@@ -13,7 +13,7 @@ use layout::Layout;
 use memory::Registers;
 use place::Home;
 
-use super::typed::{Function, FunctionId, Shape, StatementKind, Unit};
+use super::typed::{Function, FunctionId, Shape, StatementKind, Unit, VariableId};
 use crate::lang::common::tree::{Label, NOWHERE, Node};
 use crate::lang::common::{Frame, Program, Signature};
 use crate::lvm::{Mode, Op, Relation, StringId, SymbolId};
@@ -145,7 +145,16 @@ impl Lowerer<'_> {
             ..Body::new(signature.procedure)
         };
         let parameters = function.parameters.iter().zip(&signature.parameters);
-        let mut code: Vec<_> = parameters.map(|(&variable, &formal)| self.parameter(variable, formal, at)).collect();
+        let mut code: Vec<_> =
+            parameters.clone().map(|(&variable, &formal)| self.parameter(variable, formal, at)).collect();
+        if function.has_loop {
+            // Wrapping changes no parameter, but tells the optimiser that counting up to one cannot overflow.
+            let is_plain = |&(&id, _): &(&VariableId, _)| {
+                self.unit.variables[id].shape == Shape::Plain && !self.unit.variables[id].is_addressed
+            };
+            let wrap = |(_, &formal)| Node::set(formal, at, Node::get(formal, at).then(Op::Wrap, at));
+            code.extend(parameters.filter(is_plain).map(wrap));
+        }
         code.push(self.statements(&function.body));
         if function.result.is_some() {
             code.push(self.program.fail(&format!("function ended without return: `{}`", function.name), at));
