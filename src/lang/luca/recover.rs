@@ -209,6 +209,9 @@ impl Parser<'_, '_> {
             return false;
         }
         self.state.add(closer, 1);
+        if self.is_in_open_literal(wanted, opener) {
+            self.stay_quiet();
+        }
         if is_spare {
             self.fail(error.fix(format!("write `{wanted}`"), span, wanted));
             self.bump();
@@ -220,6 +223,12 @@ impl Parser<'_, '_> {
             self.stay_quiet();
         }
         true
+    }
+
+    /// Whether a string without its closing quote has swallowed this keyword since `opener`.
+    fn is_in_open_literal(&self, keyword: &str, opener: Span) -> bool {
+        let mut inside = self.read().iter().rev().take_while(|token| token.span.start > opener.start);
+        inside.any(|token| token.kind == Kind::Invalid && self.context.text(token.span).contains(keyword))
     }
 
     /// Whether a statement plainly begins here.

@@ -99,8 +99,12 @@ fn character(scanner: &mut Scanner) -> Result<Kind, Diagnostic> {
         return Err(unterminated(scanner, "character", "'"));
     }
     let error = Diagnostic::error(scanner.span(), "a character literal holds exactly one ASCII character");
+    let only = inside.parse::<char>().ok();
     Err(match inside {
         "\\n" => error.help("there are no escapes; `WRITELN` ends a line"),
+        _ if let Some(meant) = only.and_then(lookalike) => {
+            error.label(format!("this holds {}", only.map(describe).unwrap_or_default())).help(meant.advice())
+        }
         _ => error.fix("a string takes double quotes", scanner.span(), format!("\"{inside}\"")),
     })
 }
