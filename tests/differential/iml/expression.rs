@@ -94,8 +94,8 @@ impl Value {
 }
 
 impl Generator {
-    fn hazard(&mut self) -> bool {
-        let plant = self.hazards > 0 && self.dice.chance(6);
+    fn hazard(&mut self, percent: u32) -> bool {
+        let plant = self.hazards > 0 && self.dice.chance(percent);
         self.hazards -= u32::from(plant);
         plant
     }
@@ -109,7 +109,7 @@ impl Generator {
 
     pub(super) fn convert(&mut self, mut value: Value, room: &Value) -> Value {
         if !value.fits(room) {
-            if self.hazard() {
+            if self.hazard(3) {
                 value = value.cast(room.ty).checked();
             }
             let modulus = (room.high + 1).min(value.ty.max());
@@ -122,6 +122,9 @@ impl Generator {
         if depth == 0 || self.dice.chance(10) {
             return self.operand(ty);
         }
+        if self.hazard(3) {
+            return self.late_overflow(ty);
+        }
         if self.dice.chance(10)
             && let Some((call, Some(result))) = self.invocation(true)
         {
@@ -130,14 +133,14 @@ impl Generator {
         let left = self.value_for(&Value::any(ty), depth - 1);
         let (operator, right) = match self.dice.roll(12) {
             0..=4 => (self.dice.pick(&["+", "-", "*"]), self.expression(ty, depth - 1)),
-            5 if left.low > ty.min() && ty != Integer::Nat32 || self.hazard() => {
+            5 if left.low > ty.min() && ty != Integer::Nat32 || self.hazard(3) => {
                 return Value { text: format!("(-{})", left.text), ty, low: -left.high, high: -left.low }.checked();
             }
             5 | 6 => return self.push_to_the_edge(&left),
             _ => (self.dice.pick(&["divE", "divF", "divT", "modE", "modF", "modT"]), self.divisor(ty)),
         };
         let exact = left.combine(operator, &right);
-        if exact.fits(&Value::any(ty)) || self.hazard() {
+        if exact.fits(&Value::any(ty)) || self.hazard(10) {
             return exact.checked();
         }
         let small = Value { low: 0, high: 9_999, ..Value::any(ty) };
@@ -149,12 +152,28 @@ impl Generator {
     fn push_to_the_edge(&mut self, value: &Value) -> Value {
         let ty = value.ty;
         let (operator, gap) = self.dice.pick(&[("+", ty.max() - value.high), ("-", value.low - ty.min())]);
-        let gap = (gap + i128::from(self.hazard())).min(ty.max());
+        let gap = (gap + i128::from(self.hazard(30))).min(ty.max());
         value.combine(operator, &Value::literal(ty, gap)).checked()
     }
 
+    /// Passes an end of the type in a late round, by as little as the operator can.
+    fn late_overflow(&mut self, ty: Integer) -> Value {
+        let late = i128::from(self.dice.between(self.rounds / 2, self.rounds - 1));
+        let round = format!("([{ty}] round)");
+        let literal = |value| Value::literal(ty, value).text;
+        let falling = format!("({} - {round})", literal(ty.min() + late));
+        let text = match self.dice.roll(if ty == Integer::Nat32 { 3 } else { 5 }) {
+            0 => format!("({round} + {})", literal(ty.max() - late)),
+            1 => format!("({round} * {})", literal(ty.max() / late)),
+            2 => falling,
+            3 => format!("(-{falling})"),
+            _ => format!("({falling} {} (-1))", self.dice.pick(&["divE", "divF", "divT"])),
+        };
+        Value { text, ..Value::any(ty) }
+    }
+
     fn divisor(&mut self, ty: Integer) -> Value {
-        if self.hazard() {
+        if self.hazard(2) {
             let text = format!("([{ty}] ({} - round))", self.dice.between(self.rounds / 2, self.rounds));
             return Value { text, ty, low: 1, high: self.rounds.into() };
         }

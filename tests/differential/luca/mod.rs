@@ -26,8 +26,8 @@ use procedure::Procedure;
 use statement::Shape;
 use types::{INTEGER, Types};
 
-/// How often one statement of the main program may run, which keeps a run near a millisecond.
-const MAIN_LIMIT: i64 = 8_000;
+/// How often one statement of the main program may run, which keeps a run to a millisecond or so.
+const MAIN_LIMIT: i64 = 20_000;
 const MOST_INPUTS: usize = 8;
 
 struct Generator {
@@ -100,7 +100,7 @@ pub fn generate(mut dice: Dice) -> Case {
         shapes: statement::choose_shapes(&mut dice, has_heap),
         hazards: dice.weighted(&[(60, 0), (30, 1), (10, 3)]),
         wild_reals: dice.chance(25),
-        rounds: dice.between(12, 60),
+        rounds: dice.between(12, 120),
         inputs: Vec::new(),
         reads: 0,
         globals: Vec::new(),
