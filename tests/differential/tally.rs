@@ -39,7 +39,7 @@ impl Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (title, counts) in [("Programs that ended:", &self.endings), ("Programs with a:", &self.events)] {
+        for (title, counts) in [("Programs that ended:", &self.endings), ("Programs that caused:", &self.events)] {
             writeln!(f, "{title}")?;
             for (name, &count) in counts {
                 writeln!(f, "{count:>9} {:>5.1}%  {name}", 100.0 * count as f64 / self.programs as f64)?;

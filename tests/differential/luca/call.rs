@@ -67,7 +67,7 @@ impl Generator {
                     other.mode == Mode::Var && other.variable.ty == ty && other.variable.is_root == is_root
                 });
                 match self.dice.any(twins) {
-                    Some((_, twin)) if self.dice.chance(30) => Some(twin.clone()),
+                    Some((_, twin)) if self.dice.chance(40) => Some(twin.clone()),
                     _ if is_root => self.root(ty),
                     _ if self.dice.chance(40) => self.simple_variable(ty).or_else(|| self.place(ty, Access::Write)),
                     _ => self.place(ty, Access::Write),

@@ -107,7 +107,7 @@ impl Generator {
         for number in 0..count {
             // Only the types of globals, so that every caller but a pure one has an argument.
             let ty = match formals.last() {
-                Some(previous) if self.dice.chance(30) => previous.variable.ty,
+                Some(previous) if self.dice.chance(40) => previous.variable.ty,
                 _ if is_pure && self.dice.chance(80) => INTEGER,
                 _ if self.dice.chance(20) => self.types.scalar(&mut self.dice),
                 _ => self.some_part_of_a_global(),
@@ -159,11 +159,32 @@ impl Generator {
     fn plain_body(&mut self, procedure: &Procedure, locals: &[Variable]) {
         let count = self.dice.weighted(&[(4, 1), (3, 2), (2, 3), (1, 5)]);
         self.body.nesting = 1;
+        self.mingle_references(&procedure.formals);
         self.statements(count);
         if let Some(large) = locals.last().filter(|local| Some(local.ty) == self.types.large) {
             self.soil(large);
         }
         self.deliver(procedure);
+    }
+
+    /// Reads and writes nothing but `VAR` parameters and globals, any of which may be the same.
+    fn mingle_references(&mut self, formals: &[Formal]) {
+        let references = formals.iter().filter(|formal| formal.mode == Mode::Var);
+        let mut variables: Vec<Variable> = references.map(|formal| formal.variable.clone()).collect();
+        if variables.is_empty() || self.dice.chance(30) {
+            return;
+        }
+        if variables.len() == 1 || self.dice.chance(40) {
+            let related = |global: &&Variable| variables.iter().any(|each| self.types.contains(global.ty, each.ty));
+            let global = self.dice.any(self.globals.iter().filter(related));
+            variables.extend(global.cloned());
+        }
+        self.scoped(|this| {
+            this.body.variables = variables;
+            if this.dice.chance(40) || this.array_loop().is_none() {
+                (0..3).find_map(|_| this.store_and_reload());
+            }
+        });
     }
 
     /// Folds a few of the body's values, and hands the checksum to the caller.

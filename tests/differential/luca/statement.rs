@@ -112,7 +112,7 @@ impl Generator {
     }
 
     /// Tempts load forwarding: whatever comes between the two accesses may be an alias.
-    fn store_and_reload(&mut self) -> Option<()> {
+    pub(super) fn store_and_reload(&mut self) -> Option<()> {
         self.may_nest()?;
         let (target, ty) = self.scalar_target()?;
         match self.dice.chance(60) {
