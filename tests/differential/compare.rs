@@ -15,7 +15,10 @@ pub fn variants(case: &Case, dice: &mut Dice, thorough: bool) -> Vec<String> {
     let allocates = case.lines.iter().any(|line| line.contains("NEW "));
     let mut variants = vec![String::from("--tier=jit")];
     let switches = SWITCH_POINTS.map(|points| format!("--jit-after={}", dice.pick(points)));
-    variants.push(dice.pick(&switches));
+    // Nearly all the time goes into compiling, so not every program gets a second compiled run.
+    if dice.chance(65) {
+        variants.push(dice.pick(&switches));
+    }
     for variant in &mut variants {
         // A timeout makes compiled code poll for it.
         for (percent, option) in [(if allocates { 40 } else { 0 }, GC_STRESS), (12, "--portable"), (8, "--timeout=900")]

@@ -122,7 +122,8 @@ impl Generator {
         for _ in 0..self.dice.weighted(&[(20, 0), (35, 1), (30, 2), (15, 3)]) {
             procedures.extend(self.procedure());
         }
-        let endless = self.dice.roll(400) == 0;
+        // Rare, since filling the stack takes as long as hundreds of other programs.
+        let endless = self.dice.roll(3_000) == 0;
         if endless {
             procedures.extend(self.endless_procedure());
         }
