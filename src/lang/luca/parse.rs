@@ -13,7 +13,7 @@ pub type Parser<'c, 'a> = common::Parser<'c, 'a, Kind, Balance>;
 /// Gives a tree whenever one is worth checking, even after syntax errors.
 pub fn module(mut tokens: Vec<Token<Kind>>, context: &mut Context) -> Parsed<Module> {
     keywords::mend(&mut tokens, context);
-    let balance = Balance::of(&tokens);
+    let balance = Balance::of(&tokens, context.source);
     let mut parser = Parser::new(tokens, context, |error| error, balance);
     let module = parser.module();
     parser.context.sort_diagnostics();

@@ -6,7 +6,7 @@ use super::parse::Parser;
 use super::scan::Kind;
 use super::syntax::{Declaration, DeclarationKind};
 use crate::lang::common::{Parsed, Token, TokenKind};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Source, Span};
 
 /// Each keyword that opens a block, and the one that closes it.
 const BLOCKS: [(Kind, Kind); 6] = [
@@ -24,13 +24,22 @@ pub struct Balance {
     surpluses: FxHashMap<Kind, i64>,
     /// Blocks whose opening was skipped after an error, so that their end is no error of its own.
     lost_openings: usize,
+    /// Closing keywords that stand in an unterminated string or comment, and so are not missed.
+    swallowed: Vec<Kind>,
 }
 
 impl Balance {
-    pub fn of(tokens: &[Token<Kind>]) -> Self {
+    pub fn of(tokens: &[Token<Kind>], source: &Source) -> Self {
         let count = |kind| tokens.iter().filter(|token| token.kind == kind).count() as i64;
         let surpluses = BLOCKS.into_iter().map(|(opener, closer)| (closer, count(closer) - count(opener))).collect();
-        Self { surpluses, lost_openings: 0 }
+        let invalid = || tokens.iter().filter(|token| token.kind == Kind::Invalid);
+        let is_swallowed = |closer: &Kind| {
+            invalid()
+                .flat_map(|token| source[token.span].split(|c: char| !c.is_alphanumeric()))
+                .any(|word| Some(word) == closer.spelling())
+        };
+        let swallowed = BLOCKS.into_iter().map(|(_, closer)| closer).filter(is_swallowed).collect();
+        Self { surpluses, lost_openings: 0, swallowed }
     }
 
     fn surplus(&self, closer: Kind) -> i64 {
@@ -209,7 +218,7 @@ impl Parser<'_, '_> {
             return false;
         }
         self.state.add(closer, 1);
-        if self.is_in_open_literal(wanted, opener) {
+        if self.state.swallowed.contains(&closer) {
             self.stay_quiet();
         }
         if is_spare {
@@ -223,12 +232,6 @@ impl Parser<'_, '_> {
             self.stay_quiet();
         }
         true
-    }
-
-    /// Whether a string without its closing quote has swallowed this keyword since `opener`.
-    fn is_in_open_literal(&self, keyword: &str, opener: Span) -> bool {
-        let mut inside = self.read().iter().rev().take_while(|token| token.span.start > opener.start);
-        inside.any(|token| token.kind == Kind::Invalid && self.context.text(token.span).contains(keyword))
     }
 
     /// Whether a statement plainly begins here.
