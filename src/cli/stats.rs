@@ -55,7 +55,7 @@ fn compilations(compilations: &[Compilation]) -> String {
             &milliseconds(compilation.codegen_time),
             &compilation.code_bytes,
             &compilation.checks_removed,
-            &compilation.passes.join(" "),
+            &compilation.passes.join(", "),
         ]);
     }
     if compilations.len() > LISTED_COMPILATIONS {

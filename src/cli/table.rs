@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 /// A longer cell is cut.
-const WIDEST_CELL: usize = 100;
+const WIDEST_CELL: usize = 200;
 
 pub struct Table {
     /// For each column, `<` or `>`.

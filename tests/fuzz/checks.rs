@@ -28,10 +28,13 @@ pub fn load(language: Language, text: &[u8]) {
 pub fn run_in_both_tiers(bytecode: &str, variant: u8) -> bool {
     let word_size = if variant & 6 == 6 { WordSize::Bits32 } else { WordSize::Bits64 };
     let Ok(program) = Loader::new().word_size(word_size).load("mutant.lvm", bytecode) else { return false };
-    let results = [Tier::Interp, Tier::Jit].map(|tier| observe(&program, tier, variant & 1 == 1));
+    let observe = |tier, milliseconds| observe(&program, tier, variant & 1 == 1, Duration::from_millis(milliseconds));
+    // Many mutants never end. One that does is worth the wait for its machine code.
+    let interpreted = observe(Tier::Interp, 30);
+    let compiled = observe(Tier::Jit, if interpreted.is_some() { 5_000 } else { 30 });
     let has_one_core =
         !bytecode.lines().any(|line| line.contains("(cores ") && line.split_whitespace().nth(2) != Some("1"));
-    let ([Some(interpreted), Some(compiled)], true) = (results, has_one_core) else { return false };
+    let (Some(interpreted), Some(compiled), true) = (interpreted, compiled, has_one_core) else { return false };
     assert_eq!(interpreted, compiled, "the tiers disagree, with {word_size:?}, on\n{bytecode}");
     true
 }
@@ -44,10 +47,10 @@ struct Observed {
 }
 
 /// Gives nothing if the run ended at a point that may differ between the tiers.
-fn observe(program: &Program, tier: Tier, traces_small_heap: bool) -> Option<Observed> {
+fn observe(program: &Program, tier: Tier, traces_small_heap: bool, timeout: Duration) -> Option<Observed> {
     const INPUT: &str = "3\n-12\n7\n2.5 x\n";
     let (mut output, mut trace) = (Cursor::new([0; 1 << 16]), Vec::new());
-    let run = program.run().tier(tier).input(INPUT.as_bytes()).output(&mut output).timeout(Duration::from_millis(100));
+    let run = program.run().tier(tier).input(INPUT.as_bytes()).output(&mut output).timeout(timeout);
     let run = if traces_small_heap { run.heap_words(200).trace_heap(&mut trace) } else { run.max_heap_words(1 << 20) };
     let error = run.execute().err();
     match error.as_ref().map(lucajit::RunError::kind) {
