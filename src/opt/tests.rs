@@ -1,1 +1,268 @@
+//! For each pass, that it does its work, and that it holds back where it must.
+//! Whether the results are right is the business of the conformance and differential tests.
 
+use super::*;
+use crate::ir::{Heat, verify};
+use crate::lang::Language;
+use crate::lvm::Dialect;
+use crate::source::Source;
+
+const DECLARATIONS: &str = "
+    TYPE Row = ARRAY 100 OF INTEGER; TYPE Reals = ARRAY 100 OF REAL; TYPE Grid = ARRAY 100 OF Row;
+    TYPE Link = REF Node; TYPE Node = RECORD [value : INTEGER; next : Link];
+    VAR a : Row; VAR b : Row; VAR r : Reals; VAR grid : Grid; VAR g : INTEGER; VAR h : INTEGER; VAR p : Link;";
+
+/// A procedure named `P`, optimised.
+struct Seen {
+    passes: Vec<&'static str>,
+    /// The IR of the blocks that are not cold.
+    text: String,
+    /// The same, of those in loops.
+    in_loops: String,
+}
+
+fn program(language: Language, text: &str) -> Arc<Program> {
+    let (module, _) = language.compile(&Source::new("test", text), Dialect::default()).expect("it compiles");
+    Arc::new(verify(module, Dialect::default()).expect("it verifies"))
+}
+
+fn see(program: &Program, Optimised { function, passes, .. }: Optimised) -> Seen {
+    let loops = analysis::Loops::of(&function, &analysis::Cfg::of(&function));
+    let printer = Printer { program, function: &function };
+    let text = |only_loops: bool| {
+        let hot = function.blocks.iter().filter(|(_, block)| block.heat != Heat::Cold);
+        let chosen = hot.filter(|&(id, _)| !only_loops || loops.depth(id) > 0);
+        let lines = chosen.flat_map(|(_, block)| block.insts.iter().map(|inst| printer.inst(inst)).chain([printer.exit(&block.exit)]));
+        lines.collect::<Vec<_>>().join("\n")
+    };
+    Seen { passes, text: text(false), in_loops: text(true) }
+}
+
+fn optimise_p(program: &Arc<Program>) -> Seen {
+    let id = program.procedures.ids().find(|&id| program.procedure_name(id) == "P").expect("there is a P");
+    see(program, Optimiser::new(Arc::clone(program), false).procedure(id))
+}
+
+fn procedures(procedures: &str, main: &str) -> Seen {
+    optimise_p(&program(Language::Luca, &format!("PROGRAM T; {DECLARATIONS} {procedures} BEGIN READ g; READ h; {main} END.")))
+}
+
+/// Statements with the unknown integers `m` and `n`, and the locals `i`, `j`, `x` and `y`.
+fn statements(body: &str) -> Seen {
+    let locals = "VAR i : INTEGER; VAR j : INTEGER; VAR x : INTEGER; VAR y : REAL;";
+    procedures(&format!("PROCEDURE P(m : INTEGER; n : INTEGER); {locals} BEGIN {body} END;"), "P(g, h);")
+}
+
+impl Seen {
+    #[track_caller]
+    fn fired(self, pass: &str, expected: bool) -> Self {
+        assert_eq!(self.passes.contains(&pass), expected, "{pass} in {:?}\n{}", self.passes, self.text);
+        self
+    }
+
+    #[track_caller]
+    fn has(self, phrase: &str, times: usize) -> Self {
+        assert_eq!(self.text.matches(phrase).count(), times, "`{phrase}` in\n{}", self.text);
+        self
+    }
+
+    #[track_caller]
+    fn loops_have(self, phrase: &str, expected: bool) -> Self {
+        assert_eq!(self.in_loops.contains(phrase), expected, "`{phrase}` in the loops of\n{}", self.text);
+        self
+    }
+}
+
+#[test]
+fn repeated_work_is_shared() {
+    statements("WRITE m * n + a[m]; WRITE n * m + b[m];").has(" * ", 1).has("check", 1);
+    statements("IF m > 0 THEN WRITE a[n]; ENDIF; WRITE b[n];").has("check", 2);
+}
+
+#[test]
+fn unused_values_go_but_their_checks_stay() {
+    statements("x := m / n + a[m];").has(" / ", 0).has("load", 0).has("check", 2);
+}
+
+#[test]
+fn only_pure_calls_are_shared() {
+    let twice = |effect| {
+        let q = format!("PROCEDURE Q(n : INTEGER; VAR s : INTEGER); BEGIN {effect} IF n > 0 THEN Q(n / 2, s); s := s + n; ENDIF; END;");
+        let p = "PROCEDURE P(n : INTEGER); VAR x : INTEGER; VAR y : INTEGER; BEGIN Q(n, x); Q(n, y); WRITE x + y; END;";
+        procedures(&format!("{q} {p}"), "P(g);")
+    };
+    twice("").has("call Q", 1);
+    twice("WRITE n;").has("call Q", 2);
+    twice("h := h + 1;").has("call Q", 2);
+}
+
+#[test]
+fn unaliased_references_are_passed_by_value() {
+    let add = "PROCEDURE P(VAR x : INTEGER; VAR y : INTEGER); BEGIN x := x + y; x := x + y; END;";
+    procedures(add, "P(g, h);").fired("pass by value", true).has("load", 0).has("store", 0);
+    procedures(add, "P(g, h); P(g, g);").fired("pass by value", false);
+    procedures(add, "P(a[g], a[h]);").fired("pass by value", false);
+    let names_global = "PROCEDURE P(VAR x : INTEGER); BEGIN x := 1; WRITE g; END;";
+    procedures(names_global, "P(h);").fired("pass by value", true);
+    procedures(names_global, "P(g);").fired("pass by value", false);
+}
+
+#[test]
+fn small_procedures_are_inlined() {
+    let calls = |q: &str| procedures(&format!("PROCEDURE Q(); {q} END; PROCEDURE P(); BEGIN Q(); END;"), "P();");
+    calls("BEGIN g := g + 1;").fired("inline", true).has("call", 0);
+    calls(&format!("BEGIN {}", "WRITE g;".repeat(200))).has("call Q", 1);
+    calls("VAR large : Row; BEGIN WRITE large[g];").has("call Q", 1);
+}
+
+#[test]
+fn recursion_is_inlined_and_skips_calls_for_base_cases() {
+    let recursive = |first| format!("PROCEDURE P(n : INTEGER); BEGIN {first} IF n > 0 THEN P(n - 1); WRITE n; ENDIF; END;");
+    procedures(&recursive(""), "P(g);").fired("inline", true).fired("inline base cases", true);
+    procedures(&recursive("WRITELN;"), "P(g);").fired("inline base cases", false);
+}
+
+#[test]
+fn slots_become_registers_once_their_addresses_are_not_passed() {
+    let swap = |body| {
+        let q = format!("PROCEDURE Q(VAR x : INTEGER; VAR y : INTEGER); BEGIN {body} END;");
+        procedures(&format!("{q} PROCEDURE P(n : INTEGER); BEGIN Q(n, n); WRITE n; END;"), "P(g);")
+    };
+    swap("x := x + 1; y := y * 2;").fired("promote slots", true).has("store", 0);
+    swap("IF x > 0 THEN x := y - 1; Q(x, y); WRITELN; ENDIF;").has("store int [&n", 1);
+}
+
+#[test]
+fn globals_stay_in_registers_in_loops() {
+    statements("FOR i := 1 TO n DO g := g * 3 + i; ENDFOR;").fired("promote in loops", true).loops_have("@g", false);
+    let with_reference = "PROCEDURE P(VAR x : INTEGER); BEGIN WHILE g < 99 DO g := g + 1; x := x + g; ENDDO; END;";
+    procedures(with_reference, "P(g);").loops_have("store int [@g]", true);
+    statements("FOR i := 1 TO n DO p := NEW Link; ENDFOR;").loops_have("store pointer [@p]", true);
+}
+
+#[test]
+fn loads_are_forwarded_unless_a_store_may_intervene() {
+    statements("x := a[m]; b[n] := 1; g := x + a[m];").fired("forward loads", true).has("load", 1);
+    statements("x := a[m]; a[n] := 1; g := x + a[m];").has("load", 2);
+}
+
+#[test]
+fn decided_jumps_are_threaded() {
+    let flag = |value| {
+        let body = format!("IF n > 0 THEN WRITE 1; x := {value}; ELSE WRITE 2; x := g; ENDIF; IF x = 0 THEN WRITE 3; ENDIF;");
+        statements(&body)
+    };
+    flag("0").fired("thread jumps", true);
+    flag("m").fired("thread jumps", false);
+}
+
+#[test]
+fn ranges_remove_only_checks_that_cannot_fail() {
+    statements("FOR i := 0 TO 99 DO WRITE a[i] / (i + 1); ENDFOR;").has("check", 0);
+    statements("FOR i := 0 TO 100 DO WRITE a[i]; ENDFOR;").has("check", 1);
+    statements("IF n >= 0 THEN WRITE a[n % 100]; ENDIF;").has("check", 0);
+    statements("WRITE a[n % 100];").has("check", 1);
+    statements("IF n >= 0 THEN WRITE a[(n + 1) % 100]; ENDIF;").has("check", 1);
+}
+
+#[test]
+fn ranges_remove_overflow_checks() {
+    let iml = |body: &str| {
+        let text = format!("program t global proc P(in copy var n:int32) do {body} endproc do call P(1) endprogram");
+        optimise_p(&program(Language::Iml, &text))
+    };
+    iml("if n > 0 && n < 1000 then debugout n * n + 1 endif").has("check", 0);
+    iml("if n > 0 && n < 100000 then debugout n * n endif").has("check", 1);
+}
+
+#[test]
+fn divisions_by_constants_need_no_divide_and_known_signs_no_correction() {
+    statements("WRITE n / 7; WRITE n % 8;").fired("divide", true).has(" / ", 0).has(" % ", 0);
+    statements("IF n > 0 THEN WRITE n / 8; ENDIF;").has(">> 3", 1).has(" + ", 0);
+    statements("IF n % 2 = 0 THEN WRITE n / 2; ENDIF;").has(">> 1", 1).has(" + ", 0);
+    statements("WRITE n / 8;").has(" + ", 1);
+    statements("WRITE n / m;").has(" / ", 1);
+}
+
+#[test]
+fn loops_are_rotated_unless_they_test_at_the_bottom_already() {
+    statements("WHILE n > 0 DO WRITE n; n := n - m; ENDDO;").fired("rotate", true);
+    statements("REPEAT WRITE n; n := n - m; UNTIL n <= 0;").fired("rotate", false);
+}
+
+#[test]
+fn invariants_are_hoisted_unless_written_or_guarded() {
+    statements("FOR i := 0 TO 99 DO a[i] := i * b[m]; ENDFOR;").fired("hoist", true).loops_have("@b", false);
+    statements("FOR i := 0 TO 99 DO b[i] := i * b[m]; ENDFOR;").loops_have("load", true);
+    statements("FOR i := 0 TO 99 DO IF a[i] > 0 THEN a[i] := b[m] / n; ENDIF; ENDFOR;")
+        .loops_have("load int [@b", true)
+        .loops_have(" / ", true);
+}
+
+#[test]
+fn loops_with_unknown_limits_are_versioned() {
+    statements("FOR i := m TO n DO a[2 * i + 1] := i; ENDFOR;").fired("version", true).loops_have("check", false);
+    statements("FOR i := m TO n DO a[i * i] := i; ENDFOR;").fired("version", false);
+    statements("FOR i := m TO n DO IF i > 0 THEN a[i - 1] := i; ENDIF; ENDFOR;").fired("version", false);
+}
+
+#[test]
+fn a_stored_element_is_carried_to_the_next_round() {
+    statements("FOR i := 1 TO 99 DO a[i] := a[i - 1] * 3; ENDFOR;").fired("carry", true).loops_have("load", false);
+    statements("FOR i := 1 TO 99 DO a[i] := a[i - 1] * 3; a[m] := 0; ENDFOR;").fired("carry", false);
+}
+
+#[test]
+fn small_ifs_become_moves() {
+    statements("IF m < n THEN x := m; ELSE x := n + 1; ENDIF; WRITE x;").fired("if-convert", true).has("goto", 0);
+    statements("IF n # 0 THEN x := m / n; ENDIF; WRITE x;").fired("if-convert", false);
+    statements("IF m < n THEN g := m; ENDIF;").fired("if-convert", false);
+}
+
+#[test]
+fn independent_rounds_are_vectorised() {
+    statements("FOR i := 0 TO n DO r[i] := r[i] * 2.5 + 1.0; ENDFOR;").fired("vectorise", true);
+    statements("FOR i := 0 TO n DO x := x + a[i]; ENDFOR; WRITE x;").fired("vectorise", true);
+    statements("FOR i := 0 TO 98 DO a[i] := a[i + 1] + b[i]; ENDFOR;").fired("vectorise", true);
+    statements("FOR i := 0 TO 98 DO a[i + 1] := a[i] + b[i]; ENDFOR;").fired("vectorise", false);
+    // Adding reals in another order would change their bits.
+    statements("FOR i := 0 TO n DO y := y + r[i]; ENDFOR; WRITE y;").fired("vectorise", false);
+}
+
+#[test]
+fn short_counted_loops_are_unrolled() {
+    statements("FOR i := 0 TO 99 DO a[i] := i; ENDFOR;").fired("unroll", true);
+    statements("FOR i := 0 TO 2 DO a[i] := i; ENDFOR;").fired("unroll", false);
+    statements("FOR i := 0 TO 99 DO WRITE i; ENDFOR;").fired("unroll", false);
+}
+
+#[test]
+fn only_scales_that_no_address_can_do_are_multiplied_out() {
+    statements("WRITE grid[m][0]; WRITE grid[m][1];").fired("addressing", true).has(" * 800", 1);
+    statements("WRITE a[m];").fired("addressing", false);
+}
+
+#[test]
+fn a_huge_procedure_gets_less_optimisation() {
+    let the_loop = "FOR i := 0 TO 99 DO a[i] := i; ENDFOR;";
+    statements(&format!("{the_loop} {}", "WRITE n;".repeat(LARGEST_OPTIMISED))).fired("ranges", false);
+}
+
+#[test]
+fn the_main_program_continues_with_unchanging_variables_as_constants() {
+    let text = "PROGRAM T; VAR n : INTEGER; VAR i : INTEGER; BEGIN READ n; LOOP i := i + 1; WRITE i + n; ENDLOOP; END.";
+    let program = program(Language::Luca, text);
+    let heads = program.function(program.main).backward_targets();
+    let head = heads.ids().find(|&id| heads[id]).expect("there is a loop");
+    let continuation = |variables| Optimiser::new(Arc::clone(&program), false).continuation(program.main, head, variables);
+    see(&program, continuation(Some(&[4000, 500])).unwrap()).has("4001", 1).has("500", 0);
+    see(&program, continuation(None).unwrap()).has("400", 0);
+}
+
+#[test]
+fn the_checker_finds_a_use_that_no_assignment_reaches() {
+    let mut function = entries::forwarding(&[Type::Int], Op::Interpret);
+    assert_eq!(check::check(&function), Ok(()));
+    function.blocks[crate::ir::ENTRY].params.clear();
+    assert!(check::check(&function).unwrap_err().contains("not assigned"));
+}
