@@ -15,7 +15,9 @@ pub struct Context {
     /// The first free byte of the data stack, while machine code runs.
     pub data_top: Cell<usize>,
     pub data_limit: Cell<usize>,
-    /// What a service gave to machine code.
+    /// What machine code asks of its host: a number and two operands.
+    pub request: Cell<[u64; 3]>,
+    /// The answer.
     pub result: Cell<u64>,
     /// The procedure that machine code is calling, in case it has to be interpreted.
     pub callee: Cell<u64>,

@@ -35,6 +35,12 @@ impl<'a> ChainBuilder<'a> {
         }
     }
 
+    pub fn add_repeated(&mut self, instruction: u32, times: u64) {
+        let shown = times.min(2 * END as u64);
+        (0..shown).for_each(|_| self.add(instruction));
+        self.omitted += self.program.position(instruction).map_or(0, |_| times - shown);
+    }
+
     pub fn finish(self) -> CallChain {
         let frame = |instruction| frame_at(self.program, instruction);
         CallChain {

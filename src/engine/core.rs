@@ -177,7 +177,9 @@ impl Core<'_, '_> {
                     }
                 });
             }
-            Frames::Compiled(frame) => self.run.tiering().maps().each_instruction(frame, |at| chain.add(at)),
+            Frames::Compiled(frame) => {
+                self.run.tiering().maps().each_instruction(frame, |at, times| chain.add_repeated(at, times))
+            }
         });
         self.run.fail(fault, chain.finish(), self.number);
     }

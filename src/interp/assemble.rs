@@ -10,8 +10,8 @@ use super::code::{Code, Field, NoteKind, Writer};
 use super::opcode::{Addressing, Form, Opcode, Source, Width};
 use super::{Options, header};
 use crate::ir::{
-    Base, Binary, BlockId, Condition, Domain, ENTRY, Exit, FrameLayout, Function, Inst, Kind, Liveness, Op, Operand,
-    Place, ProcedureId, Program, Reg, Site, Table, Test,
+    Base, Binary, Block, BlockId, Condition, Domain, ENTRY, Exit, FrameLayout, Function, Inst, Kind, Liveness, Op,
+    Operand, Place, ProcedureId, Program, Reg, Site, Table, Test,
 };
 use crate::lvm::Relation;
 
@@ -40,8 +40,11 @@ pub(super) fn assemble(program: &Program, procedure: ProcedureId, options: &Opti
         out: Writer::default(),
         marked_line: None,
     };
-    let is_reached = |&id: &BlockId| id == ENTRY || function.blocks[id].site != Site::default();
-    let mut order = function.blocks.ids().filter(is_reached).peekable();
+    let mut is_target = function.blocks.beside(false);
+    for target in function.blocks.values().flat_map(|block| block.exit.targets()) {
+        is_target[assembler.destination(target)] = true;
+    }
+    let mut order = function.blocks.ids().filter(|&id| id == ENTRY || is_target[id]).peekable();
     let mut starts = function.blocks.beside(0);
     while let Some(id) = order.next() {
         starts[id] = assembler.out.position();
@@ -93,8 +96,10 @@ impl Assembler<'_> {
         }
         self.mark(block.site);
         match &block.exit {
-            Exit::Jump(edge) => self.jump(id, edge.target, next),
-            Exit::Branch(condition, [yes, no]) => self.branch(*condition, yes.target, no.target, next),
+            Exit::Jump(edge) => self.jump(id, self.destination(edge.target), next),
+            Exit::Branch(condition, [yes, no]) => {
+                self.branch(*condition, self.destination(yes.target), self.destination(no.target), next)
+            }
             Exit::Return(_) | Exit::Unreachable => self.emit(Form::Return, []),
         }
     }
@@ -183,7 +188,7 @@ impl Assembler<'_> {
             }
             Op::LoadShared(index) => self.emit_on_regs(Form::LoadShared, &[index], [result]),
             Op::StoreShared(index, value) => self.emit_on_regs(Form::StoreShared, &[index, value], []),
-            Op::Select(..) | Op::Clear(_) | Op::Keep(_) | Op::Interpret(_) => {
+            Op::Select(..) | Op::Clear(_) | Op::Keep(_) | Op::SetRounds(..) | Op::Interpret(_) => {
                 unreachable!("only the optimiser makes it")
             }
         }
@@ -228,6 +233,7 @@ impl Assembler<'_> {
             Test::RealDivisor => self.emit_on_regs(Form::CheckRealNotZero, &[first], []),
             Test::FitsInt { bits } => self.emit_on_regs(Form::CheckFitsInt, &[first], [Short(bits.into())]),
             Test::Exact(op) => self.emit_on_regs(Form::CheckExact(op), &[first, second], []),
+            Test::Depth => unreachable!("only the optimiser makes it"),
             Test::Never(_) => self.emit(Form::Fail, []),
         }
     }
@@ -306,6 +312,14 @@ impl Assembler<'_> {
         }
         self.access(&Inst::new(None, Op::Address(place), Site::default()), None, self.scratch(scratch));
         smallvec![Short(self.scratch(scratch)), Short(0)]
+    }
+
+    /// Where control really goes, past a block that only jumps back.
+    fn destination(&self, target: BlockId) -> BlockId {
+        match &self.function.blocks[target] {
+            Block { insts, exit: Exit::Jump(edge), .. } if insts.is_empty() && !self.loop_heads[target] => edge.target,
+            _ => target,
+        }
     }
 
     fn jump(&mut self, from: BlockId, target: BlockId, next: Option<BlockId>) {

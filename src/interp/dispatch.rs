@@ -20,13 +20,20 @@ mod threaded {
     #[repr(transparent)]
     struct Handler(unsafe fn(usize, usize, &Run, *const Handler) -> bool);
 
+    /// One instruction. As a function of its own it is specialised once, not once for each pair.
+    #[inline(always)]
+    unsafe fn step<const OPCODE: usize>(registers: &mut Registers, run: &Run) -> Flow {
+        // SAFETY: passed on to the caller.
+        unsafe { registers.execute(const { Opcode::ALL[OPCODE].form() }, run) }
+    }
+
     /// Runs the given instructions in a row, unless one of them jumps, and then dispatches.
     macro_rules! handler {
         ($($opcode:ident)+) => {
             // SAFETY: the assembler gives this handler's code only to these instructions, in this order.
             Handler(|ip, fp, run, table| unsafe {
                 let mut registers = Registers { ip, fp };
-                $(match registers.execute(const { Opcode::$opcode.form() }, run) {
+                $(match step::<{ Opcode::$opcode as usize }>(&mut registers, run) {
                     Flow::Next => {}
                     Flow::Jumped => return dispatch(registers, run, table),
                     Flow::Leave { finished } => return finished,

@@ -60,7 +60,6 @@ pub enum Binary {
     MulHighUnsigned,
     And,
     Xor,
-    ShiftLeft,
     ShiftRight,
     ShiftRightUnsigned,
     AddReal,
@@ -91,7 +90,6 @@ impl Binary {
             Self::MulHighUnsigned => ((u128::from(left) * u128::from(right)) >> 64) as i64,
             Self::And => a & b,
             Self::Xor => a ^ b,
-            Self::ShiftLeft => a.wrapping_shl(b as u32),
             Self::ShiftRight => a.wrapping_shr(b as u32),
             Self::ShiftRightUnsigned => return left.wrapping_shr(b as u32),
             Self::AddReal => return (x + y).to_bits(),
@@ -189,10 +187,15 @@ pub enum Test {
     },
     /// Adding, subtracting or multiplying the two operands does not wrap.
     Exact(Binary),
+    /// The rounds of a tail call are no more than a stack could hold.
+    Depth,
     Never(StringId),
 }
 
 impl Test {
+    /// Beyond what the interpreter's stack holds of the smallest frames.
+    pub const DEEPEST: u64 = 1 << 24;
+
     #[inline(always)]
     pub fn passes(self, first: u64, second: u64) -> bool {
         let (a, b) = (first as i64, second as i64);
@@ -205,6 +208,7 @@ impl Test {
             Self::Exact(Binary::Add) => a.checked_add(b).is_some(),
             Self::Exact(Binary::Sub) => a.checked_sub(b).is_some(),
             Self::Exact(_) => a.checked_mul(b).is_some(),
+            Self::Depth => first < Self::DEEPEST,
             Self::Never(_) => false,
         }
     }
@@ -243,6 +247,7 @@ impl Test {
             Self::Exact(Binary::Add) => Fault::Overflow { left: value, operator: '+', right },
             Self::Exact(Binary::Sub) => Fault::Overflow { left: value, operator: '-', right },
             Self::Exact(_) => Fault::Overflow { left: value, operator: '*', right },
+            Self::Depth => Fault::StackOverflow,
             Self::Never(message) => Fault::Failed(text(message)),
         }
     }

@@ -18,8 +18,7 @@ pub struct Function {
     pub variables: Table<Reg, Option<SymbolId>>,
     pub slots: Table<SlotId, Storage>,
     pub results: Vec<Type>,
-    /// The calls that have been inlined.
-    pub inlined: Vec<Site>,
+    pub inlined: Vec<Inlined>,
 }
 
 pub const ENTRY: BlockId = BlockId(0);
@@ -72,6 +71,14 @@ pub struct Site {
     pub inlined_by: Option<u32>,
 }
 
+/// A call that is no longer made.
+#[derive(Clone, Copy, Debug)]
+pub struct Inlined {
+    pub call: Site,
+    /// If it has become a loop: the slot that says how many such calls are active.
+    pub rounds: Option<SlotId>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub enum Exit {
     Jump(Edge),
@@ -106,10 +113,10 @@ impl Inst {
 }
 
 impl Site {
-    /// The instructions of this place and of the inlined calls around it, innermost first.
-    pub fn chain(self, inlined: &[Site]) -> impl Iterator<Item = u32> {
-        std::iter::successors(Some(self), |site| site.inlined_by.map(|call| inlined[call as usize]))
-            .map(|site| site.instruction)
+    /// The inlined calls around it, innermost first.
+    pub fn callers(self, inlined: &[Inlined]) -> impl Iterator<Item = Inlined> {
+        let caller = |site: Site| site.inlined_by.map(|number| inlined[number as usize]);
+        std::iter::successors(caller(self), move |inner| caller(inner.call))
     }
 }
 
@@ -203,8 +210,9 @@ impl Function {
     pub fn used_slots(&self) -> impl Iterator<Item = (SlotId, &Storage)> {
         let mut is_used = self.slots.beside(false);
         for inst in self.insts() {
-            let cleared = if let Op::Clear(slot) = inst.op { Some(Base::Slot(slot)) } else { None };
-            for base in inst.op.places().map(|place| place.base).chain(cleared) {
+            let named =
+                if let Op::Clear(slot) | Op::SetRounds(slot, _) = inst.op { Some(Base::Slot(slot)) } else { None };
+            for base in inst.op.places().map(|place| place.base).chain(named) {
                 if let Base::Slot(slot) = base {
                     is_used[slot] = true;
                 }
@@ -232,6 +240,10 @@ impl Function {
     /// The variables that hold references. The interpreter keeps their objects alive, needed or not.
     pub fn reference_variables(&self) -> impl Iterator<Item = Reg> {
         self.variables.ids().filter(|&reg| self.is_variable(reg) && self.regs[reg].is_reference())
+    }
+
+    pub fn has_loops(&self) -> bool {
+        self.backward_targets().values().any(|&is_target| is_target)
     }
 
     /// The blocks that a later block, or they themselves, can jump back to. Every loop has one.

@@ -182,6 +182,8 @@ pub enum Op {
     },
     /// Zeroes a slot.
     Clear(SlotId),
+    /// Notes in a slot how often a tail call has gone round.
+    SetRounds(SlotId, Operand),
     /// Does nothing, but keeps a reference alive up to here.
     Keep(Operand),
     /// Ends the run with an error unless the operands pass the test.
@@ -284,7 +286,7 @@ macro_rules! each_operand {
     ($op:expr, $visit:expr) => {
         match $op {
             Op::Copy(a) | Op::Unary(_, a) | Op::Store(_, _, a) | Op::Service(_, a) => ($visit)(a),
-            Op::Keep(a) | Op::LoadShared(a) => ($visit)(a),
+            Op::Keep(a) | Op::SetRounds(_, a) | Op::LoadShared(a) => ($visit)(a),
             Op::Binary(_, a, b) | Op::Check(_, a, b) | Op::StoreShared(a, b) => [a, b].into_iter().for_each($visit),
             Op::Select(Condition { left, right, .. }, a, b) => [left, right, a, b].into_iter().for_each($visit),
             Op::Call(_, arguments) | Op::Interpret(arguments) => IntoIterator::into_iter(arguments).for_each($visit),

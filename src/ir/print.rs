@@ -60,6 +60,7 @@ impl Printer<'_> {
             Op::CopyMemory { from, to, bytes } => {
                 format!("copy {bytes} bytes {} to {}", self.place(from), self.place(to))
             }
+            Op::SetRounds(slot, a) => format!("set rounds {}, {}", self.slot(*slot), show(a)),
             Op::Keep(a) => format!("keep {}", show(a)),
             Op::Clear(slot) => format!("clear {}", self.slot(*slot)),
             Op::Check(test, a, b) => self.check(*test, &show(a), &show(b)),
@@ -89,6 +90,7 @@ impl Printer<'_> {
             Test::Divisor | Test::RealDivisor => format!("check {a} != 0"),
             Test::FitsInt { bits } => format!("check {a} fits {bits} bits"),
             Test::Exact(op) => format!("check {a} {} {b} is exact", operator(op)),
+            Test::Depth => format!("check depth {a}"),
             Test::Never(message) => format!("fail {}", self.string(message)),
         }
     }
@@ -173,7 +175,6 @@ fn operator(op: Binary) -> String {
         Binary::Mul | Binary::MulReal => "*".into(),
         Binary::Div | Binary::DivReal => "/".into(),
         Binary::Mod => "%".into(),
-        Binary::ShiftLeft => "<<".into(),
         Binary::ShiftRight => ">>".into(),
         _ => words(op),
     }

@@ -285,6 +285,7 @@ fn host_isa() -> Attempt<OwnedTargetIsa> {
         ("opt_level", "none"),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         ("preserve_frame_pointers", "true"),
+        ("enable_pinned_reg", "true"),
         ("unwind_info", "false"),
         ("machine_code_cfg_info", "true"),
     ] {

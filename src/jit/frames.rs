@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lucajit_runtime::{Root, Roots, ShapeId, WORD};
 
-use crate::ir::{Site, Test};
+use crate::ir::{Inlined, Site, SlotId, Test};
 
 /// A function that is paused at a call. It is valid until the request that came with it returns.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +47,9 @@ pub(super) struct FrameMap {
     /// Where each stretch of code ends, and the index of its mark.
     pub stretches: Vec<(u32, u32)>,
     pub marks: Vec<Mark>,
-    pub inlined: Vec<Site>,
+    pub inlined: Vec<Inlined>,
+    /// Where each tail call counts its rounds.
+    pub rounds: BTreeMap<SlotId, isize>,
     pub spill_area: isize,
     /// The slots with pointers in them.
     pub native_slots: Vec<(isize, ShapeId)>,
@@ -102,10 +104,16 @@ impl FrameMaps {
         trap.expect("every failure is marked")
     }
 
-    /// Visits the lvm instruction at which each procedure stands, inlined or not, innermost first.
-    pub fn each_instruction(&self, innermost: Frame, mut visit: impl FnMut(u32)) {
-        self.walk(innermost, |map, mark, _| {
-            mark.site.chain(&map.inlined).for_each(&mut visit);
+    /// Visits the lvm instruction at which each procedure stands, inlined or not, innermost first,
+    /// and how many activations in a row stand there.
+    pub fn each_instruction(&self, innermost: Frame, mut visit: impl FnMut(u32, u64)) {
+        self.walk(innermost, |map, mark, frame_pointer| {
+            visit(mark.site.instruction, 1);
+            for Inlined { call, rounds } in mark.site.callers(&map.inlined) {
+                // SAFETY: the slot is in this frame, and is set before any code that it applies to.
+                let count = |slot| unsafe { *(frame_pointer.wrapping_add_signed(map.rounds[&slot]) as *const u64) };
+                visit(call.instruction, rounds.map_or(1, count));
+            }
             true
         });
     }

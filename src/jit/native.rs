@@ -16,8 +16,8 @@ pub enum Request {
 }
 
 /// How a request is numbered in machine code. A service goes by its own number.
-pub(super) const FAIL: u32 = u32::MAX;
-pub(super) const INTERPRET: u32 = u32::MAX - 1;
+pub(super) const FAIL: u32 = i32::MAX as u32;
+pub(super) const INTERPRET: u32 = FAIL - 1;
 
 pub trait Host {
     /// Gives `None` if the run is ending. It must not unwind.
@@ -51,12 +51,13 @@ impl Entry {
 }
 
 /// Where the request stubs call. `stub_frame` is the stub's frame pointer.
-pub(super) unsafe extern "C" fn serve(context: &Context, number: u32, first: u64, second: u64, stub_frame: usize) {
-    let request = match number {
+pub(super) unsafe extern "C" fn serve(context: &Context, stub_frame: usize) {
+    let [number, first, second] = context.request.get();
+    let request = match number as u32 {
         FAIL => Request::Fail(first, second),
         INTERPRET => Request::Interpret(first as *const u64),
         // SAFETY: any other number was made from a `Service`.
-        _ => Request::Service(unsafe { std::mem::transmute::<u32, Service>(number) }, first),
+        number => Request::Service(unsafe { std::mem::transmute::<u32, Service>(number) }, first),
     };
     // SAFETY: `Entry::run` is in progress and has put its host there; the stub keeps a frame pointer.
     let (host, frame) = unsafe { (*(context.host.get() as *const &dyn Host), Frame::caller_of(stub_frame)) };

@@ -38,7 +38,8 @@ pub struct Continuation {
 /// Gives `None` if the address of a local may be on its way there: scalars are about to move.
 pub fn continuation(procedure: &Function, head: BlockId) -> Option<Continuation> {
     let (mut function, layout) = (procedure.clone(), FrameLayout::of(procedure));
-    let head = BlockId(reverse_postorder(procedure).iter().position(|&block| block == head)? as u32);
+    super::prepare::separate_loops(&mut function);
+    let head = BlockId(reverse_postorder(&function).iter().position(|&block| block == head)? as u32);
     function.renumber();
     let loops = Loops::of(&function, &Cfg::of(&function));
     let temporaries = Liveness::of(&function, |reg| !function.is_variable(reg)).live_in(head).to_vec();

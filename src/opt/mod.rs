@@ -21,6 +21,7 @@ use std::sync::Arc;
 pub use analysis::Passing;
 use analysis::{Interval, Memory, Summaries};
 pub use entries::FrameInput;
+pub use passes::Layout;
 
 use crate::ir::{BlockId, FrameLayout, Function, Op, Operand, Printer, ProcedureId, Program, Table, Type};
 
@@ -34,9 +35,11 @@ pub struct Optimiser {
     program: Arc<Program>,
     /// Whether every collection must find alive exactly what it would in the interpreter.
     exact_heap: bool,
-    /// Each procedure in SSA form, and then also with its final way of passing parameters.
+    /// Each procedure in SSA form, then with its final way of passing parameters, then with its tail call
+    /// as a loop if it has one.
     in_ssa: Table<ProcedureId, OnceCell<Function>>,
     bodies: Table<ProcedureId, OnceCell<Function>>,
+    looped: Table<ProcedureId, OnceCell<Option<Function>>>,
     summaries: OnceCell<Summaries>,
 }
 
@@ -45,8 +48,7 @@ pub struct Optimised {
     pub function: Function,
     /// If it takes over an interpreted frame: where each parameter is. It gets only the frame's address.
     pub inputs: Option<Vec<FrameInput>>,
-    /// For each block that branches, the edge whose target should come next in the code.
-    pub fall_through: Table<BlockId, usize>,
+    pub layout: Table<BlockId, Layout>,
     /// The passes that changed something.
     pub passes: Vec<&'static str>,
     pub checks_removed: usize,
@@ -58,7 +60,14 @@ pub type Convention = Vec<(Type, Passing)>;
 impl Optimiser {
     pub fn new(program: Arc<Program>, exact_heap: bool) -> Self {
         let empty = || program.procedures.beside(OnceCell::new());
-        Self { in_ssa: empty(), bodies: empty(), summaries: OnceCell::new(), exact_heap, program }
+        Self {
+            in_ssa: empty(),
+            bodies: empty(),
+            looped: program.procedures.beside(OnceCell::new()),
+            summaries: OnceCell::new(),
+            exact_heap,
+            program,
+        }
     }
 
     pub fn procedure(&self, id: ProcedureId) -> Optimised {
@@ -68,7 +77,10 @@ impl Optimiser {
         if passes_by_value(id) || self.body(id).callees().any(passes_by_value) {
             context.fired.push("pass by value");
         }
-        context.optimise(self.body(id).clone(), None)
+        if !self.looped(id).inlined.is_empty() {
+            context.fired.push("tail call");
+        }
+        context.optimise(self.looped(id).clone(), None)
     }
 
     /// The rest of a procedure, from the head of a loop that the interpreter is in, if that is possible.
@@ -125,13 +137,13 @@ impl Optimiser {
     fn in_ssa(&self, id: ProcedureId) -> &Function {
         self.in_ssa[id].get_or_init(|| {
             let mut function = self.program.function(id).clone();
+            prepare::separate_loops(&mut function);
             prepare::make_zeros_explicit(&mut function);
             prepare::to_ssa(&mut function, self.exact_heap);
             function
         })
     }
 
-    /// A procedure as it is inlined.
     fn body(&self, id: ProcedureId) -> &Function {
         self.bodies[id].get_or_init(|| {
             let (mut function, mut context) = (self.in_ssa(id).clone(), self.context(id));
@@ -142,6 +154,15 @@ impl Optimiser {
             context.run(&mut function, "promote slots", passes::promote_slots);
             function
         })
+    }
+
+    fn looped(&self, id: ProcedureId) -> &Function {
+        let make = || {
+            let mut function = self.body(id).callees().any(|callee| callee == id).then(|| self.body(id).clone())?;
+            let pass = |function: &mut Function, _: &Context| !self.exact_heap && passes::loop_tail_call(function, id);
+            self.context(id).run(&mut function, "tail call", pass).then_some(function)
+        };
+        self.looped[id].get_or_init(make).as_ref().unwrap_or_else(|| self.body(id))
     }
 
     fn context(&self, procedure: ProcedureId) -> Context<'_> {
@@ -162,6 +183,7 @@ impl Context<'_> {
     fn optimise(mut self, mut function: Function, inputs: Option<Vec<FrameInput>>) -> Optimised {
         let f = &mut function;
         if f.size() <= LARGEST_OPTIMISED && !self.optimiser.exact_heap {
+            self.run(f, "share calls", passes::share_recursive_calls);
             for _ in 0..INLINING_DEPTH {
                 if !self.run(f, "inline", passes::inline_calls) {
                     break;
@@ -198,8 +220,8 @@ impl Context<'_> {
     fn finish(self, mut function: Function, inputs: Option<Vec<FrameInput>>) -> Optimised {
         passes::hoist_constants(&mut function);
         self.check(&function, "hoisting constants");
-        let fall_through = passes::fall_through_edges(&function);
-        Optimised { function, inputs, fall_through, passes: self.fired, checks_removed: self.checks_removed }
+        let layout = passes::lay_out(&function);
+        Optimised { function, inputs, layout, passes: self.fired, checks_removed: self.checks_removed }
     }
 
     /// Runs a pass, and cleans up after it. Gives whether it changed anything.

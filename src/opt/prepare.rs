@@ -2,7 +2,33 @@
 
 use super::analysis::{Cfg, Interval, Ranges};
 use super::{passes, ssa};
-use crate::ir::{BlockId, ENTRY, Function, Inst, Liveness, Op, Operand, Reg, Site, Table, Type};
+use crate::ir::{BlockId, ENTRY, Exit, Function, Inst, Liveness, Op, Operand, Reg, Site, Table, Type};
+
+/// Gives loops that start at the same instruction a header each. The innermost keeps the old one.
+pub fn separate_loops(function: &mut Function) {
+    let mut sources = function.blocks.beside(Vec::new());
+    for (id, block) in function.blocks.iter() {
+        block.exit.targets().for_each(|target| sources[target].push(id));
+    }
+    for (head, sources) in sources.iter() {
+        let (entries, latches) = sources.split_at(sources.partition_point(|&from| from < head));
+        let mut outermost = head;
+        let redirect = |function: &mut Function, from: BlockId, to| {
+            function.blocks[from]
+                .exit
+                .edges_mut()
+                .iter_mut()
+                .filter(|edge| edge.target == head)
+                .for_each(|edge| edge.target = to);
+        };
+        // The later a jump back, the more it encloses.
+        for &latch in latches.iter().skip(1) {
+            outermost = function.block_like(head, Exit::Jump(outermost.into()));
+            redirect(function, latch, outermost);
+        }
+        entries.iter().for_each(|&from| redirect(function, from, outermost));
+    }
+}
 
 /// Zeroes the variables and slots at the start.
 pub fn make_zeros_explicit(function: &mut Function) {

@@ -32,7 +32,9 @@ fn see(program: &Program, Optimised { function, passes, .. }: Optimised) -> Seen
     let text = |only_loops: bool| {
         let hot = function.blocks.iter().filter(|(_, block)| block.heat != Heat::Cold);
         let chosen = hot.filter(|&(id, _)| !only_loops || loops.depth(id) > 0);
-        let lines = chosen.flat_map(|(_, block)| block.insts.iter().map(|inst| printer.inst(inst)).chain([printer.exit(&block.exit)]));
+        let lines = chosen.flat_map(|(_, block)| {
+            block.insts.iter().map(|inst| printer.inst(inst)).chain([printer.exit(&block.exit)])
+        });
         lines.collect::<Vec<_>>().join("\n")
     };
     Seen { passes, text: text(false), in_loops: text(true) }
@@ -44,7 +46,10 @@ fn optimise_p(program: &Arc<Program>) -> Seen {
 }
 
 fn procedures(procedures: &str, main: &str) -> Seen {
-    optimise_p(&program(Language::Luca, &format!("PROGRAM T; {DECLARATIONS} {procedures} BEGIN READ g; READ h; {main} END.")))
+    optimise_p(&program(
+        Language::Luca,
+        &format!("PROGRAM T; {DECLARATIONS} {procedures} BEGIN READ g; READ h; {main} END."),
+    ))
 }
 
 /// Statements with the unknown integers `m` and `n`, and the locals `i`, `j`, `x` and `y`.
@@ -87,7 +92,9 @@ fn unused_values_go_but_their_checks_stay() {
 #[test]
 fn only_pure_calls_are_shared() {
     let twice = |effect| {
-        let q = format!("PROCEDURE Q(n : INTEGER; VAR s : INTEGER); BEGIN {effect} IF n > 0 THEN Q(n / 2, s); s := s + n; ENDIF; END;");
+        let q = format!(
+            "PROCEDURE Q(n : INTEGER; VAR s : INTEGER); BEGIN {effect} IF n > 0 THEN Q(n / 2, s); s := s + n; ENDIF; END;"
+        );
         let p = "PROCEDURE P(n : INTEGER); VAR x : INTEGER; VAR y : INTEGER; BEGIN Q(n, x); Q(n, y); WRITE x + y; END;";
         procedures(&format!("{q} {p}"), "P(g);")
     };
@@ -117,7 +124,8 @@ fn small_procedures_are_inlined() {
 
 #[test]
 fn recursion_is_inlined_and_skips_calls_for_base_cases() {
-    let recursive = |first| format!("PROCEDURE P(n : INTEGER); BEGIN {first} IF n > 0 THEN P(n - 1); WRITE n; ENDIF; END;");
+    let recursive =
+        |first| format!("PROCEDURE P(n : INTEGER); BEGIN {first} IF n > 0 THEN P(n - 1); WRITE n; ENDIF; END;");
     procedures(&recursive(""), "P(g);").fired("inline", true).fired("inline base cases", true);
     procedures(&recursive("WRITELN;"), "P(g);").fired("inline base cases", false);
 }
@@ -149,7 +157,8 @@ fn loads_are_forwarded_unless_a_store_may_intervene() {
 #[test]
 fn decided_jumps_are_threaded() {
     let flag = |value| {
-        let body = format!("IF n > 0 THEN WRITE 1; x := {value}; ELSE WRITE 2; x := g; ENDIF; IF x = 0 THEN WRITE 3; ENDIF;");
+        let body =
+            format!("IF n > 0 THEN WRITE 1; x := {value}; ELSE WRITE 2; x := g; ENDIF; IF x = 0 THEN WRITE 3; ENDIF;");
         statements(&body)
     };
     flag("0").fired("thread jumps", true);
@@ -254,7 +263,8 @@ fn the_main_program_continues_with_unchanging_variables_as_constants() {
     let program = program(Language::Luca, text);
     let heads = program.function(program.main).backward_targets();
     let head = heads.ids().find(|&id| heads[id]).expect("there is a loop");
-    let continuation = |variables| Optimiser::new(Arc::clone(&program), false).continuation(program.main, head, variables);
+    let continuation =
+        |variables| Optimiser::new(Arc::clone(&program), false).continuation(program.main, head, variables);
     see(&program, continuation(Some(&[4000, 500])).unwrap()).has("4001", 1).has("500", 0);
     see(&program, continuation(None).unwrap()).has("400", 0);
 }
@@ -265,4 +275,33 @@ fn the_checker_finds_a_use_that_no_assignment_reaches() {
     assert_eq!(check::check(&function), Ok(()));
     function.blocks[crate::ir::ENTRY].params.clear();
     assert!(check::check(&function).unwrap_err().contains("not assigned"));
+}
+
+#[test]
+fn a_last_call_becomes_a_loop() {
+    let countdown =
+        |after| format!("PROCEDURE P(n : INTEGER); BEGIN IF n > 0 THEN WRITE n; P(n - 1); {after} ENDIF; END;");
+    procedures(&countdown(""), "P(g);").fired("tail call", true).has("call", 0).loops_have("check depth", true);
+    procedures(&countdown("WRITE n;"), "P(g);").fired("tail call", false);
+}
+
+#[test]
+fn calls_that_recursion_repeats_are_shared() {
+    let tree = |second| {
+        let calls = format!("P(n - 1, x); P({second}, y); s := x + y;");
+        let locals = "VAR x : INTEGER; VAR y : INTEGER;";
+        let p = format!(
+            "PROCEDURE P(n : INTEGER; VAR s : INTEGER); {locals} BEGIN IF n < 2 THEN s := 1; ELSE {calls} ENDIF; END;"
+        );
+        procedures(&p, "P(g, h);")
+    };
+    tree("n - 2").fired("share calls", true);
+    tree("n / 3").fired("share calls", false);
+}
+
+#[test]
+fn conditional_stores_become_moves_where_the_old_value_is_at_hand() {
+    let each = |body| statements(&format!("FOR i := 99 TO 0 BY -1 DO {body} ENDFOR;"));
+    each("IF b[i] < a[i] THEN a[i] := b[i]; ENDIF;").fired("if-convert", true).fired("vectorise", true);
+    each("IF b[i] < n THEN a[i] := b[i]; ENDIF;").fired("if-convert", false);
 }

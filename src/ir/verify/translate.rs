@@ -10,7 +10,8 @@ use crate::ir::{
 };
 use crate::lvm::{self, IntegerOp, RealOp, Relation, Scalar, SymbolId, Trunc, WordSize};
 
-/// A branch to a `jmp` goes straight to its target, this many times over.
+/// A branch to a forward `jmp` goes straight to its target, this many times over. A backward one stays,
+/// so that each loop has just one edge that closes it.
 const JUMPS_FOLLOWED: usize = 8;
 
 const NOTHING: Operand = Operand::Int(0);
@@ -66,7 +67,7 @@ impl Translator<'_> {
 
     fn destination(&self, mut at: usize) -> usize {
         for _ in 0..JUMPS_FOLLOWED {
-            let lvm::Op::Jump(offset) = self.program.module.code[at].op else { break };
+            let lvm::Op::Jump(offset @ 1..) = self.program.module.code[at].op else { break };
             at = at.wrapping_add_signed(offset as isize);
         }
         at

@@ -45,7 +45,8 @@ impl Lowering<'_> {
         {
             return product;
         }
-        let (x, y) = (self.value(left), self.value(right));
+        let x = if op.is_division() { self.loose(left) } else { self.value(left) };
+        let y = self.value(right);
         let ins = self.builder.ins();
         match op {
             Binary::Add => ins.iadd(x, y),
@@ -55,11 +56,11 @@ impl Lowering<'_> {
             Binary::Mod => ins.srem(x, y),
             Binary::DivUnsigned => ins.udiv(x, y),
             Binary::ModUnsigned => ins.urem(x, y),
-            Binary::MulHigh => ins.smulhi(x, y),
-            Binary::MulHighUnsigned => ins.umulhi(x, y),
+            // The first factor is tied to a register, and that should be the constant.
+            Binary::MulHigh => ins.smulhi(y, x),
+            Binary::MulHighUnsigned => ins.umulhi(y, x),
             Binary::And => ins.band(x, y),
             Binary::Xor => ins.bxor(x, y),
-            Binary::ShiftLeft => ins.ishl(x, y),
             Binary::ShiftRight => ins.sshr(x, y),
             Binary::ShiftRightUnsigned => ins.ushr(x, y),
             Binary::AddReal => ins.fadd(x, y),
@@ -122,6 +123,7 @@ impl Lowering<'_> {
         let x = self.value(first);
         let fails = match test {
             Test::Index { count } => self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, x, count as i64),
+            Test::Depth => self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, x, Test::DEEPEST as i64),
             Test::Within { low, high, .. } if low <= high => self.is_outside(x, low, high),
             Test::Within { .. } | Test::Never(_) => self.builder.ins().iconst(I8, 1),
             Test::NotNull | Test::Divisor => self.builder.ins().icmp_imm_s(IntCC::Equal, x, 0),
@@ -132,7 +134,7 @@ impl Lowering<'_> {
             Test::FitsInt { bits } => {
                 let least = self.builder.ins().f64const(-Test::int_limit(bits));
                 let too_small = self.builder.ins().fcmp(FloatCC::UnorderedOrLessThan, x, least);
-                self.fail_if(too_small, Trap::Check(test), [first, second]);
+                self.fail_if(too_small, Trap::Check(test), &[first]);
                 let limit = self.builder.ins().f64const(Test::int_limit(bits));
                 self.builder.ins().fcmp(FloatCC::GreaterThanOrEqual, x, limit)
             }
@@ -147,7 +149,8 @@ impl Lowering<'_> {
                 overflows
             }
         };
-        self.fail_if(fails, Trap::Check(test), [first, second]);
+        let is_binary = matches!(test, Test::Divisor | Test::RealDivisor | Test::Exact(_));
+        self.fail_if(fails, Trap::Check(test), &[first, second][..1 + usize::from(is_binary)]);
     }
 
     fn is_outside(&mut self, x: Value, low: i64, high: i64) -> Value {

@@ -4,7 +4,7 @@
 //! Doing that by hand keeps it out of the hot path when the call is rare.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{self as clif, FuncRef, InstBuilder, MemFlagsData, Value};
 use cranelift_module::{FuncId, Module};
 use lucajit_runtime::WORD;
@@ -17,7 +17,7 @@ use crate::jit::{Trap, native, stubs};
 
 impl Lowering<'_> {
     pub(super) fn call(&mut self, callee: ProcedureId, operands: &[Operand], results: &[Reg], survivors: &[Reg]) {
-        let arguments = [vec![self.context], self.values(operands)].concat();
+        let arguments: Vec<Value> = operands.iter().map(|&operand| self.loose(operand)).collect();
         let links = self.environment.links;
         let call = self.pausing(survivors, |this| match links.direct[callee] {
             Some(function) => {
@@ -44,15 +44,15 @@ impl Lowering<'_> {
             self.builder.ins().stack_store(I64, value, buffer, offset);
         }
         let arguments = self.builder.ins().stack_addr(I64, buffer, 0);
-        self.pausing(survivors, |this| this.request(this.environment.links.request, native::INTERPRET, [arguments; 2]));
+        self.pausing(survivors, |this| this.request(this.environment.links.request, native::INTERPRET, &[arguments]));
     }
 
     pub(super) fn service(&mut self, service: Service, argument: Operand, result: Option<Reg>, survivors: &[Reg]) {
         let argument = self.bits(argument);
-        self.pausing(survivors, |this| this.request(this.environment.links.request, service as u32, [argument; 2]));
+        self.pausing(survivors, |this| this.request(this.environment.links.request, service as u32, &[argument]));
         if let Some(reg) = result {
-            let ty = machine_type(self.function.regs[reg]);
-            let value = self.builder.ins().load(ty, MemFlagsData::trusted(), self.context, field!(result));
+            let (ty, context) = (machine_type(self.function.regs[reg]), self.context());
+            let value = self.builder.ins().load(ty, MemFlagsData::trusted(), context, field!(result));
             self.define(reg, value);
         }
     }
@@ -69,7 +69,7 @@ impl Lowering<'_> {
         let is_full = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
         self.rarely(is_full, |this| {
             let (stub, allocation) = (this.environment.links.rare_request, this.int(allocation.into()));
-            this.pausing(survivors, |this| this.request(stub, Service::Allocate as u32, [allocation; 2]));
+            this.pausing(survivors, |this| this.request(stub, Service::Allocate as u32, &[allocation]));
             let allocated = this.field(field!(result));
             this.builder.ins().jump(done, &[allocated.into()]);
         });
@@ -86,17 +86,16 @@ impl Lowering<'_> {
         if let Some(stop) = &self.environment.settings.stop {
             let flag = self.int(stop.address() as i64);
             let is_requested = self.builder.ins().atomic_load(I8, MemFlagsData::trusted(), flag);
-            self.fail_if(is_requested, Trap::Stop, [Operand::Int(0); 2]);
+            self.fail_if(is_requested, Trap::Stop, &[]);
         }
     }
 
     /// Each failure has its own block: a shared one makes Cranelift quadratic.
-    pub(super) fn fail_if(&mut self, fails: Value, trap: Trap, operands: [Operand; 2]) {
+    pub(super) fn fail_if(&mut self, fails: Value, trap: Trap, operands: &[Operand]) {
         self.rarely(fails, |this| {
             this.mark(Mark { site: this.site, trap: Some(trap), spilled: Vec::new() });
-            let operands = operands.map(|operand| this.bits(operand));
-            // With this stub no value has to be in any particular register, or out of one.
-            this.request(this.environment.links.rare_request, native::FAIL, operands);
+            let operands: Vec<Value> = operands.iter().map(|&operand| this.bits(operand)).collect();
+            this.request(this.environment.links.rare_request, native::FAIL, &operands);
             this.give_up();
         });
         self.mark(Mark { site: self.site, ..Mark::default() });
@@ -108,10 +107,10 @@ impl Lowering<'_> {
         self.builder.ins().brif(condition, rare, &[], usual, &[]);
         self.builder.seal_block(rare);
         self.builder.seal_block(usual);
-        let was_cold = std::mem::replace(&mut self.is_cold, true);
+        let outside = (std::mem::replace(&mut self.is_cold, true), self.context.take());
         self.enter(rare);
         fill(self);
-        self.is_cold = was_cold;
+        (self.is_cold, self.context) = outside;
         self.enter(usual);
     }
 
@@ -132,6 +131,7 @@ impl Lowering<'_> {
         let spilled = survivors.iter().map(|&reg| self.function.regs[reg].root()).collect();
         self.mark(Mark { site: self.site, trap: None, spilled });
         let call = call(self);
+        self.context = None;
         for (&reg, offset) in survivors.iter().zip(offsets) {
             let value = self.builder.ins().stack_load(I64, I64, self.frame.spill_area, offset);
             self.define(reg, value);
@@ -155,9 +155,12 @@ impl Lowering<'_> {
         }
     }
 
-    fn request(&mut self, stub: FuncId, number: u32, [first, second]: [Value; 2]) -> clif::Inst {
-        let (stub, number) = (self.import(stub), self.builder.ins().iconst(I32, i64::from(number)));
-        self.builder.ins().call(stub, &[self.context, number, first, second])
+    fn request(&mut self, stub: FuncId, number: u32, operands: &[Value]) -> clif::Inst {
+        let (stub, number) = (self.import(stub), self.int(number.into()));
+        for (&word, offset) in [number].iter().chain(operands).zip((field!(request)..).step_by(WORD)) {
+            self.set_field(offset, word);
+        }
+        self.builder.ins().call(stub, &[])
     }
 
     fn import(&mut self, id: FuncId) -> FuncRef {

@@ -9,7 +9,7 @@ use lucajit_runtime::{ShapeId, WORD};
 
 use super::memory::flags;
 use super::{Lowering, field, machine_type};
-use crate::ir::{ENTRY, Function, Op, Operand, Site, SlotId, Table};
+use crate::ir::{ENTRY, Function, Inlined, Op, SlotId, Table};
 use crate::jit::frames::{FrameMap, Mark};
 use crate::jit::{LARGEST_FRAME, Trap};
 use crate::opt::FrameInput;
@@ -34,7 +34,7 @@ pub struct FramePlan {
     data_base: Option<StackSlot>,
     pub(super) spill_area: StackSlot,
     marks: Vec<Mark>,
-    inlined: Vec<Site>,
+    inlined: Vec<Inlined>,
 }
 
 pub(super) fn stack_slot(builder: &mut FunctionBuilder, bytes: usize) -> StackSlot {
@@ -55,7 +55,8 @@ impl FramePlan {
         let mut native_bytes = 0;
         for (id, slot) in function.used_slots() {
             plan.with_pointers.extend(slot.pointers.map(|shape| (id, shape)));
-            if native_bytes + slot.bytes <= NATIVE_SLOT_BYTES {
+            let counts_rounds = function.inlined.iter().any(|inlined| inlined.rounds == Some(id));
+            if counts_rounds || native_bytes + slot.bytes <= NATIVE_SLOT_BYTES {
                 native_bytes += slot.bytes;
                 plan.locations[id] = Location::Native(stack_slot(builder, slot.bytes as usize));
             } else {
@@ -89,6 +90,11 @@ impl FramePlan {
             data_base: self.data_base.map_or(0, offset),
             ..FrameMap::default()
         };
+        for slot in map.inlined.iter().filter_map(|inlined| inlined.rounds) {
+            if let Location::Native(location) = self.locations[slot] {
+                map.rounds.insert(slot, offset(location));
+            }
+        }
         for (id, shape) in self.with_pointers {
             match self.locations[id] {
                 Location::Native(slot) => map.native_slots.push((offset(slot), shape)),
@@ -107,10 +113,13 @@ fn stretch((end, location): (u32, cranelift_codegen::ir::SourceLoc)) -> (u32, u3
 impl Lowering<'_> {
     pub(super) fn prologue(&mut self, inputs: Option<&[FrameInput]>) {
         self.mark(Mark::default());
-        let arguments = self.builder.block_params(self.blocks[ENTRY])[1..].to_vec();
+        let arguments = self.builder.block_params(self.blocks[ENTRY]).to_vec();
+        let calls = self.function.insts().any(|inst| matches!(inst.op, Op::Call(..) | Op::Interpret(_)));
         for (number, &param) in self.function.params().iter().enumerate() {
             let ty = self.function.regs[param];
             let value = match inputs.map(|inputs| inputs[number]) {
+                // It need not stay in the register that the next call wants for its own argument.
+                None if calls && self.uses[param] > 1 => self.copy(arguments[number]),
                 None => arguments[number],
                 Some(FrameInput::Word(at)) => {
                     self.builder.ins().load(machine_type(ty), flags(), arguments[0], at as i32)
@@ -121,7 +130,7 @@ impl Lowering<'_> {
             self.define(param, value);
         }
         // A leaf fits in the slack below the limit.
-        if self.function.insts().any(|inst| matches!(inst.op, Op::Call(..) | Op::Interpret(_))) {
+        if calls {
             let (pointer, limit) = (self.builder.ins().get_stack_pointer(I64), self.field(field!(stack_limit)));
             self.overflow_if(IntCC::UnsignedLessThan, pointer, limit);
             self.poll();
@@ -148,7 +157,7 @@ impl Lowering<'_> {
 
     fn overflow_if(&mut self, relation: IntCC, top: Value, limit: Value) {
         let overflows = self.builder.ins().icmp(relation, top, limit);
-        self.fail_if(overflows, Trap::StackOverflow, [Operand::Int(0); 2]);
+        self.fail_if(overflows, Trap::StackOverflow, &[]);
     }
 
     pub(super) fn epilogue(&mut self) {

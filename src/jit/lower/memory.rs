@@ -20,7 +20,7 @@ impl Lowering<'_> {
     /// A place as a value and a displacement, in the shape that becomes one addressing mode.
     fn locate(&mut self, place: Place) -> (Value, i32) {
         let (mut base, start) = match place.base {
-            Base::Global(id) => (self.context, GLOBALS_OFFSET as u32 + self.environment.program.globals[id].offset),
+            Base::Global(id) => (self.context(), GLOBALS_OFFSET as u32 + self.environment.program.globals[id].offset),
             Base::Slot(id) => self.slot_address(id),
             Base::Reg(reg) => (self.value(reg.into()), 0),
         };
@@ -101,6 +101,7 @@ impl Lowering<'_> {
     fn call_library(&mut self, function: usize, arguments: &[Value]) {
         let convention = cranelift_module::Module::isa(self.module).default_call_conv();
         call_address(&mut self.builder, convention, function, arguments);
+        self.context = None;
     }
 
     fn shared_word(&mut self, index: Operand) -> Value {

@@ -19,10 +19,10 @@ use rustc_hash::FxHashMap;
 use super::frames::Mark;
 use super::{Settings, stubs};
 use crate::ir::{
-    Binary, BlockId, ENTRY, Edge, Exit, Function, Heat, Inst, Kind, Liveness, Op, Operand, ProcedureId, Program, Reg,
-    Site, Table, Type,
+    Base, Binary, BlockId, Condition, ENTRY, Edge, Exit, Function, Heat, Inst, Kind, Liveness, Op, Operand, Place,
+    ProcedureId, Program, Reg, Site, Table, Type,
 };
-use crate::opt::{Convention, Optimised, Optimiser, Passing};
+use crate::opt::{Convention, Layout, Optimised, Optimiser, Passing};
 
 /// The offset of a field of the context.
 macro_rules! field {
@@ -51,9 +51,8 @@ pub struct Environment<'a> {
     pub links: &'a Links,
 }
 
-/// Every function takes the context first.
 fn signature_of(params: impl IntoIterator<Item = Type>, results: impl IntoIterator<Item = Type>) -> Signature {
-    let params = [I64].into_iter().chain(params.into_iter().map(machine_type));
+    let params = params.into_iter().map(machine_type);
     let returns = results.into_iter().map(|ty| AbiParam::new(machine_type(ty))).collect();
     Signature { returns, ..stubs::signature(CallConv::Tail, params) }
 }
@@ -105,9 +104,13 @@ pub fn lower(optimised: &Optimised, environment: Environment, module: &mut JITMo
             homes[reg] = Home::Movable(builder.declare_var(I64));
         }
     }
+    let mut uses = function.regs.beside(0);
+    function.blocks.values().for_each(|block| block.each_use(|reg| uses[reg] += 1));
     let most_spilled = survivors.values().flatten().map(Vec::len).max().unwrap_or(0);
     let mut lowering = Lowering {
-        context: builder.block_params(blocks[ENTRY])[0],
+        context: None,
+        loop_contexts: FxHashMap::default(),
+        uses,
         frame: FramePlan::new(function, most_spilled, &mut builder),
         builder,
         module,
@@ -126,7 +129,7 @@ pub fn lower(optimised: &Optimised, environment: Environment, module: &mut JITMo
     lowering.prologue(optimised.inputs.as_deref());
     let loop_heads = function.backward_targets();
     for id in function.blocks.ids() {
-        lowering.block(id, loop_heads[id], &survivors[id], optimised.fall_through[id]);
+        lowering.block(id, loop_heads[id], &survivors[id], &optimised.layout);
     }
     let Lowering { mut builder, frame, module, .. } = lowering;
     builder.seal_all_blocks();
@@ -152,7 +155,10 @@ struct Lowering<'a> {
     homes: Table<Reg, Home>,
     imports: FxHashMap<FuncId, FuncRef>,
     frame: FramePlan,
-    context: Value,
+    /// A copy of the pinned register that is at hand, and those made before tight loops.
+    context: Option<Value>,
+    loop_contexts: FxHashMap<BlockId, Value>,
+    uses: Table<Reg, u32>,
     /// The start of this function's part of the data stack, if it has one.
     data_base: Option<Value>,
     site: Site,
@@ -171,7 +177,8 @@ impl Lowering<'_> {
         }
     }
 
-    fn block(&mut self, id: BlockId, is_loop_head: bool, survivors: &[Vec<Reg>], fall_through: usize) {
+    fn block(&mut self, id: BlockId, is_loop_head: bool, survivors: &[Vec<Reg>], layout: &Table<BlockId, Layout>) {
+        self.context = layout[id].preheader.map(|preheader| self.loop_contexts[&preheader]);
         let block = &self.function.blocks[id];
         let is_rare = block.heat == Heat::Cold || matches!(block.exit, Exit::Unreachable);
         (self.is_cold, self.profiled_line, self.last_exact) = (is_rare && id != ENTRY, None, None);
@@ -191,23 +198,36 @@ impl Lowering<'_> {
         self.move_to(block.site);
         match &block.exit {
             Exit::Jump(edge) => {
+                if layout[edge.target].preheader == Some(id) {
+                    let context = self.builder.ins().get_pinned_reg(I64);
+                    self.loop_contexts.insert(id, context);
+                }
                 let arguments = self.edge_arguments(edge);
                 self.builder.ins().jump(self.blocks[edge.target], &arguments);
             }
-            Exit::Branch(condition, edges) => {
-                // Cranelift places the target of the first edge first.
-                let (near, far) = (&edges[fall_through], &edges[1 - fall_through]);
-                let (near_arguments, far_arguments) = (self.edge_arguments(near), self.edge_arguments(far));
-                let test = self.condition(*condition, fall_through == 0);
-                let (near, far) = (self.blocks[near.target], self.blocks[far.target]);
-                self.builder.ins().brif(test, near, &near_arguments, far, &far_arguments);
-            }
+            Exit::Branch(condition, edges) => self.branch(*condition, edges, layout[id].fall_through),
             Exit::Return(operands) => {
                 let values = self.values(operands);
                 self.epilogue();
                 self.builder.ins().return_(&values);
             }
             Exit::Unreachable => _ = self.builder.ins().trap(stubs::NEVER_REACHED),
+        }
+    }
+
+    /// `near` is the edge whose target should come next.
+    fn branch(&mut self, condition: Condition, edges: &[Edge; 2], near: usize) {
+        let test = self.condition(condition, near == 0);
+        // Each edge gets a block, so that its constants and moves cost the other nothing.
+        let steps = [near, 1 - near].map(|number| (self.builder.create_block(), &edges[number]));
+        self.builder.ins().brif(test, steps[0].0, &[], steps[1].0, &[]);
+        let is_cold = self.is_cold;
+        for (step, edge) in steps {
+            self.is_cold = is_cold || self.function.blocks[edge.target].heat == Heat::Cold;
+            self.builder.seal_block(step);
+            self.enter(step);
+            let arguments = self.edge_arguments(edge);
+            self.builder.ins().jump(self.blocks[edge.target], &arguments);
         }
     }
 
@@ -219,13 +239,17 @@ impl Lowering<'_> {
             Op::Binary(op, left, right) => self.binary(op, left, right),
             Op::Select(condition, yes, no) => {
                 let (yes, no, test) = (self.value(yes), self.value(no), self.condition(condition, true));
-                self.builder.ins().select(test, yes, no)
+                match ty {
+                    Type::Vector(_) => self.builder.ins().bitselect(test, yes, no),
+                    _ => self.builder.ins().select(test, yes, no),
+                }
             }
             Op::Address(place) => self.address(place),
             Op::Load(kind, place) => self.load(kind, place, ty),
             Op::Store(kind, place, operand) => return self.store(kind, place, operand),
             Op::CopyMemory { from, to, bytes } => return self.copy_memory(from, to, bytes),
             Op::Clear(slot) => return self.clear(slot),
+            Op::SetRounds(slot, count) => return self.store(Kind::Int, Place::at(Base::Slot(slot)), count),
             Op::Keep(_) => return,
             Op::Check(test, first, second) => return self.check(test, first, second),
             Op::Call(callee, ref arguments) => return self.call(callee, arguments, &inst.results, survivors),
@@ -294,11 +318,28 @@ impl Lowering<'_> {
         self.builder.ins().iconst(I64, value)
     }
 
+    fn context(&mut self) -> Value {
+        *self.context.get_or_insert_with(|| self.builder.ins().get_pinned_reg(I64))
+    }
+
+    /// An operand for an instruction that wants it in a certain register. If it has other uses it is
+    /// copied, or else the register allocator would move it there and back at each of them.
+    fn loose(&mut self, operand: Operand) -> Value {
+        let value = self.value(operand);
+        if operand.reg().is_some_and(|reg| self.uses[reg] > 1) { self.copy(value) } else { value }
+    }
+
+    fn copy(&mut self, value: Value) -> Value {
+        if self.builder.func.dfg.value_type(value) == I64 { self.builder.ins().iadd_imm_s(value, 0) } else { value }
+    }
+
     fn field(&mut self, offset: i32) -> Value {
-        self.builder.ins().load(I64, clif::MemFlagsData::trusted(), self.context, offset)
+        let context = self.context();
+        self.builder.ins().load(I64, clif::MemFlagsData::trusted(), context, offset)
     }
 
     fn set_field(&mut self, offset: i32, value: Value) {
-        self.builder.ins().store(clif::MemFlagsData::trusted(), value, self.context, offset);
+        let context = self.context();
+        self.builder.ins().store(clif::MemFlagsData::trusted(), value, context, offset);
     }
 }

@@ -54,8 +54,26 @@ impl Counted {
 
     /// The factor `a`, if the operand is `a * counter` plus something that does not change.
     pub fn factor(&self, operand: Operand, function: &Function, definitions: &Definitions, of: &Loop) -> Option<i64> {
-        let factor = |operand, depth| self.factor_within(operand, depth, function, definitions, of);
-        factor(operand, DEEPEST_EXPRESSION)
+        self.factor_within(operand, DEEPEST_EXPRESSION, function, definitions, of)
+    }
+
+    /// Computes, before the loop, what such an operand is when the counter has the given value.
+    pub fn in_round(
+        &self,
+        operand: Operand,
+        counter: Operand,
+        function: &mut Function,
+        definitions: &Definitions,
+        of: &Loop,
+    ) -> Operand {
+        match definitions.op(function, operand) {
+            _ if operand == self.counter.into() => counter,
+            Some(&Op::Binary(op, left, right)) if !of.is_invariant(operand, definitions) => {
+                let [left, right] = [left, right].map(|side| self.in_round(side, counter, function, definitions, of));
+                function.builder(of.preheader).int(op, left, right)
+            }
+            _ => operand,
+        }
     }
 
     fn factor_within(

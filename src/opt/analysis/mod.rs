@@ -1,4 +1,4 @@
-//! Facts about functions and about the whole program. Nothing here changes code.
+//! Facts about functions and about the whole program. Nothing here changes what code does.
 
 mod alias;
 mod cfg;

@@ -51,7 +51,7 @@ impl<'a> Ranges<'a> {
             carried: regs.beside((None, 0)),
             reached: Table::default(),
         };
-        if function.backward_targets().values().all(|&is_target| !is_target) {
+        if !function.has_loops() {
             return ranges;
         }
         let is_stable = (0..MOST_WALKS).any(|_| {

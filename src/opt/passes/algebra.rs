@@ -35,7 +35,7 @@ fn binary(op: Binary, left: Operand, right: Operand, ty: Type, defined: &Defined
         return Some(Op::Binary(op, right, left));
     }
     Some(match (op, right, definition(defined, left)) {
-        (Add | Binary::ShiftLeft | Binary::ShiftRight | Binary::ShiftRightUnsigned, Int(0), _) => Op::Copy(left),
+        (Add | Binary::ShiftRight | Binary::ShiftRightUnsigned, Int(0), _) => Op::Copy(left),
         (_, Int(1), _) if op == Mul || op.is_quotient() => Op::Copy(left),
         (_, Int(1), _) if op.is_remainder() => Op::Copy(Int(0)),
         (Mul, Int(0), _) => Op::Copy(Int(0)),

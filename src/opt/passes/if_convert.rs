@@ -1,88 +1,152 @@
 //! Replaces a small `IF` with conditional moves, which cannot be mispredicted.
 
-use crate::ir::{BlockId, Edge, Exit, Function, Heat, Inst, Op, Operand, Reg, Type};
-use crate::opt::Context;
-use crate::opt::analysis::Cfg;
+use super::forward::Contents;
+use super::version::range_guard;
+use crate::ir::{BlockId, Condition, Edge, Exit, Function, Heat, Inst, Kind, Op, Operand, Place, Type};
+use crate::opt::analysis::{Cfg, Loops, Memory};
+use crate::opt::{Context, ssa};
 
 /// Both arms now run every time, so they must be short.
-const LONGEST_ARM: usize = 4;
+const LONGEST_ARM: usize = 5;
 const MOST_MOVES: usize = 3;
 
-pub fn convert_ifs(function: &mut Function, _: &Context) -> bool {
-    let cfg = Cfg::of(function);
+pub fn convert_ifs(function: &mut Function, context: &Context) -> bool {
+    let (cfg, memory) = (Cfg::of(function), context.memory(function));
+    let loops = Loops::of(function, &cfg);
+    let mut in_tight_loop = function.blocks.beside(false);
+    for the_loop in loops.all.values().filter(|the_loop| the_loop.is_tight(function)) {
+        the_loop.blocks.iter().for_each(|&block| in_tight_loop[block] = true);
+    }
     let mut changed = false;
     // Backward, so that an inner `IF` is gone before the one around it is looked at.
     for id in function.blocks.ids().rev() {
-        changed |= convert(function, &cfg, id).is_some();
+        if let Some(plan) = Plan::of(function, &cfg, id, in_tight_loop[id].then_some(&memory)) {
+            plan.apply(function, id);
+            changed = true;
+        }
     }
-    function.renumber();
-    changed
+    ssa::repair_if(changed, function)
 }
 
-/// One side of an `IF`: what it computes, a store that it ends with, and where it goes on.
+/// One side of an `IF`: it computes and checks, then stores, then goes on.
+#[derive(Clone)]
 struct Arm {
-    insts: Vec<Inst>,
-    store: Option<Inst>,
+    pure: Vec<Inst>,
+    checks: Vec<Op>,
+    stores: Vec<(Kind, Place, Operand)>,
     onward: Edge,
 }
 
 impl Arm {
     fn empty(edge: &Edge) -> Self {
-        Self { insts: Vec::new(), store: None, onward: edge.clone() }
+        Self { pure: Vec::new(), checks: Vec::new(), stores: Vec::new(), onward: edge.clone() }
     }
 
     fn of(function: &Function, cfg: &Cfg, edge: &Edge) -> Option<Self> {
         let block = &function.blocks[edge.target];
         let Exit::Jump(onward) = &block.exit else { return None };
-        if cfg.sole_predecessor(edge.target).is_none() || !block.params.is_empty() || block.insts.len() > LONGEST_ARM {
+        let has_one_way_in = cfg.predecessors.get(edge.target).is_some_and(|from| from.len() == 1);
+        if !has_one_way_in || !block.params.is_empty() || block.insts.len() > LONGEST_ARM {
             return None;
         }
-        let is_cheap = |inst: &Inst| match inst.op {
-            Op::Binary(op, ..) if op.is_division() => false,
-            _ => inst.op.is_pure() && function.regs[inst.results[0]] != Type::Real,
-        };
-        let (insts, mut others): (Vec<_>, Vec<_>) = block.insts.iter().cloned().partition(is_cheap);
-        let store = others.pop_if(|inst| matches!(inst.op, Op::Store(..)));
-        others.is_empty().then(|| Self { insts, store, onward: onward.clone() })
+        let mut arm = Self::empty(onward);
+        for inst in &block.insts {
+            match inst.op {
+                Op::Binary(op, ..) if op.is_division() => return None,
+                _ if inst.op.is_pure() && function.regs[inst.results[0]] != Type::Real => arm.pure.push(inst.clone()),
+                Op::Check(test, ..) if test.bounds().is_some_and(|(low, high)| low <= high) => {
+                    arm.checks.push(inst.op.clone())
+                }
+                Op::Store(kind, place, value) => arm.stores.push((kind, place, value)),
+                _ => return None,
+            }
+        }
+        Some(arm)
     }
 }
 
-fn convert(function: &mut Function, cfg: &Cfg, id: BlockId) -> Option<()> {
-    let Exit::Branch(condition, [yes, no]) = function.blocks[id].exit.clone() else { return None };
-    let arms = |edge| [Arm::of(function, cfg, edge), Some(Arm::empty(edge))].into_iter().flatten();
-    let (yes, no) = arms(&yes).find_map(|yes| {
-        let no = arms(&no).find(|no| no.onward.target == yes.onward.target)?;
-        Some((yes, no))
-    })?;
-    let stored = match (yes.store.as_ref().map(|inst| &inst.op), no.store.as_ref().map(|inst| &inst.op)) {
-        (None, None) => None,
-        (Some(&Op::Store(kind, place, a)), Some(&Op::Store(other_kind, other, b)))
-            if (kind, place) == (other_kind, other) =>
-        {
-            Some((kind, place, a, b))
+struct Plan {
+    condition: Condition,
+    pure: Vec<Inst>,
+    checks: Vec<Op>,
+    /// Each with the values for when the condition holds and when it does not.
+    stores: Vec<(Kind, Place, [Operand; 2])>,
+    arguments: Vec<(Type, [Operand; 2])>,
+    join: BlockId,
+}
+
+impl Plan {
+    /// With `memory`, an arm that does not store may store back what the block has just read.
+    fn of(function: &Function, cfg: &Cfg, id: BlockId, memory: Option<&Memory>) -> Option<Self> {
+        let block = &function.blocks[id];
+        let Exit::Branch(condition, [yes, no]) = &block.exit else { return None };
+        let arms = |edge| [Arm::of(function, cfg, edge), Some(Arm::empty(edge))].into_iter().flatten();
+        let meeting = |yes: Arm| arms(no).find(|no| no.onward.target == yes.onward.target).map(|no| (yes, no));
+        let (yes, no) = arms(yes).find_map(meeting)?;
+        if yes.checks != no.checks || block.heat == Heat::Cold {
+            return None;
         }
-        _ => return None,
-    };
+        let same_places =
+            yes.stores.iter().map(|store| (store.0, store.1)).eq(no.stores.iter().map(|store| (store.0, store.1)));
+        let stores = if same_places {
+            yes.stores.iter().zip(&no.stores).map(|(&(kind, place, a), &(.., b))| (kind, place, [a, b])).collect()
+        } else if yes.stores.is_empty() || no.stores.is_empty() {
+            let (memory, mut contents) = (memory?, Contents::default());
+            block.insts.iter().for_each(|inst| contents.step(inst, memory));
+            let or_unchanged = |&(kind, place, new): &(Kind, Place, Operand)| {
+                let old = contents.get(kind, place)?;
+                Some((kind, place, if no.stores.is_empty() { [new, old] } else { [old, new] }))
+            };
+            yes.stores.iter().chain(&no.stores).map(or_unchanged).collect::<Option<_>>()?
+        } else {
+            return None;
+        };
+        let join = yes.onward.target;
+        let passed = function.blocks[join].params.iter().zip(yes.onward.arguments).zip(no.onward.arguments);
+        let arguments = passed.map(|((&param, a), b)| (function.regs[param], [a, b])).collect();
+        let plan = Self {
+            condition: *condition,
+            pure: [yes.pure, no.pure].concat(),
+            checks: yes.checks,
+            stores,
+            arguments,
+            join,
+        };
 
-    let params: &[Reg] = &function.blocks[yes.onward.target].params;
-    let passed = params.iter().zip(&yes.onward.arguments).zip(&no.onward.arguments);
-    let mut choices: Vec<(Type, Operand, Operand)> =
-        passed.map(|((&param, &a), &b)| (function.regs[param], a, b)).collect();
-    choices.extend(stored.map(|(kind, _, a, b)| (kind.ty(), a, b)));
-    let moves = || choices.iter().filter(|(_, a, b)| a != b);
-    // Cranelift would make a branch of a move of reals again.
-    let is_movable = moves().all(|(ty, ..)| matches!(ty, Type::Int | Type::Pointer));
-    if !is_movable || moves().count() > MOST_MOVES || function.blocks[id].heat == Heat::Cold {
-        return None;
+        let choices =
+            plan.stores.iter().map(|&(kind, _, values)| (kind.ty(), values)).chain(plan.arguments.iter().copied());
+        let moves: Vec<Type> = choices.filter(|(_, [a, b])| a != b).map(|(ty, _)| ty).collect();
+        // Cranelift would make a branch of a move of reals again.
+        (moves.len() <= MOST_MOVES && moves.iter().all(|ty| matches!(ty, Type::Int | Type::Pointer))).then_some(plan)
     }
 
-    let mut out = function.builder(id);
-    out.insts.extend(yes.insts.into_iter().chain(no.insts));
-    let choose = |(ty, a, b)| if a == b { a } else { out.value(ty, Op::Select(condition, a, b)).into() };
-    let mut arguments: Vec<Operand> = choices.into_iter().map(choose).collect();
-    if let Some((kind, place, ..)) = stored {
-        out.effect(Op::Store(kind, place, arguments.pop()?));
+    fn apply(self, function: &mut Function, mut block: BlockId) {
+        function.blocks[block].insts.extend(self.pure);
+        if !self.checks.is_empty() {
+            // Which arm's line an error has depends on the condition, so for errors the `IF` stays.
+            let failing = function.block_like(block, function.blocks[block].exit.clone());
+            for cold in function.blocks[failing].exit.clone().targets().chain([failing]) {
+                function.blocks[cold].heat = Heat::Cold;
+                if cold != failing {
+                    function.blocks[cold].exit = Exit::Unreachable;
+                }
+            }
+            for check in self.checks {
+                let Op::Check(test, value, _) = check else { unreachable!("only checks were kept") };
+                let passes = range_guard(test, value, &mut function.builder(block)).expect("its range is not empty");
+                block = function.guard(block, passes, failing.into());
+            }
+        }
+        let mut out = function.builder(block);
+        let mut choose =
+            |ty, [a, b]: [Operand; 2]| if a == b { a } else { out.value(ty, Op::Select(self.condition, a, b)).into() };
+        let stores: Vec<_> = self
+            .stores
+            .into_iter()
+            .map(|(kind, place, values)| Op::Store(kind, place, choose(kind.ty(), values)))
+            .collect();
+        let arguments = self.arguments.into_iter().map(|(ty, values)| choose(ty, values)).collect();
+        stores.into_iter().for_each(|store| out.effect(store));
+        function.blocks[block].exit = Exit::Jump(Edge { target: self.join, arguments });
     }
-    function.blocks[id].exit = Exit::Jump(Edge { target: yes.onward.target, arguments });
-    Some(())
 }

@@ -2,7 +2,9 @@
 //!
 //! Each copied instruction remembers the call that brought it, so errors show the same chain of calls.
 
-use crate::ir::{Base, Block, BlockId, ENTRY, Edge, Exit, Function, Inst, Op, Operand, ProcedureId, Reg, Site, SlotId};
+use crate::ir::{
+    Base, Block, BlockId, ENTRY, Edge, Exit, Function, Inlined, Inst, Op, Operand, ProcedureId, Reg, Site, SlotId,
+};
 use crate::opt::Context;
 use crate::opt::analysis::{Cfg, Loops};
 
@@ -27,11 +29,11 @@ pub fn inline_calls(function: &mut Function, context: &Context) -> bool {
     candidates.sort_by_key(|&(block, ..)| std::cmp::Reverse(loops.depth(block)));
     let mut size = function.size();
     candidates.retain(|&(block, _, id)| {
-        let callee = context.optimiser.body(id);
+        let callee = context.optimiser.looped(id);
         let (added, is_frequent) = (callee.size(), is_recursive || loops.depth(block) > 0);
         let calls_itself = callee.callees().any(|inner| inner == id);
         let is_worthwhile = if id == context.procedure {
-            size + added <= FULL_OF_ITSELF && loops.all.len() == 0
+            size + added <= FULL_OF_ITSELF && !context.optimiser.body(id).has_loops()
         } else {
             !calls_itself && size + added <= FULL && added <= if is_frequent { SMALL } else { TINY }
         };
@@ -41,7 +43,7 @@ pub fn inline_calls(function: &mut Function, context: &Context) -> bool {
     });
     splice_all(
         function,
-        candidates.into_iter().map(|(block, at, id)| (block, at, context.optimiser.body(id))).collect(),
+        candidates.into_iter().map(|(block, at, id)| (block, at, context.optimiser.looped(id))).collect(),
     )
 }
 
@@ -55,7 +57,7 @@ pub fn inline_base_cases(function: &mut Function, context: &Context) -> bool {
     splice_all(function, chosen.collect())
 }
 
-fn calls(function: &Function) -> impl Iterator<Item = (BlockId, usize, ProcedureId)> {
+pub fn calls(function: &Function) -> impl Iterator<Item = (BlockId, usize, ProcedureId)> {
     function.blocks.iter().flat_map(|(id, block)| {
         let callee = |inst: &Inst| if let Op::Call(callee, _) = inst.op { Some(callee) } else { None };
         block.insts.iter().enumerate().filter_map(move |(at, inst)| Some((id, at, callee(inst)?)))
@@ -95,7 +97,7 @@ fn base_case(callee: &Function, id: ProcedureId) -> Option<Function> {
     (head.slot_bytes() <= MOST_SLOT_BYTES).then_some(head)
 }
 
-fn splice_all(function: &mut Function, mut calls: Vec<(BlockId, usize, &Function)>) -> bool {
+pub fn splice_all(function: &mut Function, mut calls: Vec<(BlockId, usize, &Function)>) -> bool {
     // From the back, so that splitting a block leaves the earlier calls where they are.
     calls.sort_by_key(|&(block, at, _)| std::cmp::Reverse((block, at)));
     for &(block, at, callee) in &calls {
@@ -120,8 +122,10 @@ fn splice(function: &mut Function, block: BlockId, at: usize, callee: &Function)
         SAME_CALL => call,
         _ => Site { inlined_by: Some(site.inlined_by.map_or(this_call, |inner| this_call + 1 + inner)), ..site },
     };
-    function.inlined.push(call);
-    function.inlined.extend(callee.inlined.iter().copied().map(site));
+    let moved =
+        |inner: &Inlined| Inlined { call: site(inner.call), rounds: inner.rounds.map(|slot| SlotId(slots + slot.0)) };
+    function.inlined.push(Inlined { call, rounds: None });
+    function.inlined.extend(callee.inlined.iter().map(moved));
     callee.regs.values().for_each(|&ty| _ = function.regs.push(ty));
     callee.slots.values().for_each(|&slot| _ = function.slots.push(slot));
 
@@ -137,7 +141,7 @@ fn splice(function: &mut Function, block: BlockId, at: usize, callee: &Function)
         for inst in &mut copy.insts {
             inst.results.iter_mut().for_each(|reg| reg.0 += regs);
             inst.site = site(inst.site);
-            if let Op::Clear(slot) = &mut inst.op {
+            if let Op::Clear(slot) | Op::SetRounds(slot, _) = &mut inst.op {
                 slot.0 += slots;
             }
             inst.op.each_place_mut(|place| {

@@ -1,16 +1,29 @@
-//! Chooses the way that each branch falls, so that a loop's blocks lie together.
+//! What the code generator should know about each block.
 
-use crate::ir::{BlockId, Function, Heat, Table};
-use crate::opt::analysis::{Cfg, Loops};
+use crate::ir::{Block, BlockId, Function, Heat, Table};
+use crate::opt::analysis::{Cfg, Loop, Loops};
 
-/// For each block that branches, the number of the edge whose target should follow it in the code.
-pub fn fall_through_edges(function: &Function) -> Table<BlockId, usize> {
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    /// The number of the edge whose target should follow it in the code, so that loops lie together.
+    pub fall_through: usize,
+    /// The block before the tight loop that it is in, if any.
+    pub preheader: Option<BlockId>,
+}
+
+/// Every loop must have a preheader.
+pub fn lay_out(function: &Function) -> Table<BlockId, Layout> {
     let loops = Loops::of(function, &Cfg::of(function));
-    let choose = |(id, block): (BlockId, &crate::ir::Block)| {
+    let mut preheaders = function.blocks.beside(None);
+    for Loop { blocks, preheader, .. } in loops.all.values().filter(|the_loop| the_loop.is_tight(function)) {
+        blocks.iter().for_each(|&block| preheaders[block] = Some(*preheader));
+    }
+    let lay_out = |(id, block): (BlockId, &Block)| {
         let stays = |target| loops.around(id).next().is_some_and(|the_loop| the_loop.contains(target));
         let rank =
             |&(_, target): &(usize, BlockId)| (function.blocks[target].heat == Heat::Cold, !stays(target), target);
-        block.exit.targets().enumerate().min_by_key(rank).map_or(0, |(number, _)| number)
+        let fall_through = block.exit.targets().enumerate().min_by_key(rank).map_or(0, |(number, _)| number);
+        Layout { fall_through, preheader: preheaders[id] }
     };
-    function.blocks.iter().map(choose).collect()
+    function.blocks.iter().map(lay_out).collect()
 }

@@ -1,7 +1,7 @@
 //! Repeats the body of a short counted loop, so that it steps and tests its counter less often.
 
 use super::widen::{is_too_short, widen};
-use crate::ir::{Edge, Exit, Function, Op};
+use crate::ir::{Binary, Edge, Exit, Function, Op};
 use crate::opt::analysis::{Counted, Definitions};
 use crate::opt::{Context, ssa};
 
@@ -16,8 +16,10 @@ pub fn unroll_loops(function: &mut Function, _: &Context) -> bool {
     let mut changed = false;
     for the_loop in loops.all.values().filter(|the_loop| the_loop.blocks.len() == 1) {
         let body = function.blocks[the_loop.header()].clone();
-        let is_slow =
-            |op: &Op| matches!(op, Op::Check(..) | Op::New(_)) || matches!(op, Op::Binary(op, ..) if op.is_division());
+        let is_slow = |op: &Op| match op {
+            Op::Binary(op, ..) => op.is_division() || matches!(op, Binary::MulHigh | Binary::MulHighUnsigned),
+            _ => matches!(op, Op::Check(..) | Op::New(_)),
+        };
         if !the_loop.is_tight(function)
             || body.insts.len() > LONGEST_BODY
             || body.insts.iter().any(|inst| is_slow(&inst.op))

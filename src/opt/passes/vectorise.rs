@@ -5,9 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::dead_code::remove_dead_code;
 use super::widen::{is_too_short, widen};
 use crate::ir::{
-    Base, Binary, Block, BlockId, Condition, Edge, Function, Inst, Kind, Op, Operand, Place, Reg, Table, Type, Unary,
+    Base, Binary, Block, BlockId, Condition, Domain, Edge, Function, Inst, Kind, Op, Operand, Place, Reg, Table, Type,
+    Unary,
 };
 use crate::lvm::Relation;
 use crate::opt::analysis::{Counted, Definitions, Loop, Memory};
@@ -28,8 +30,9 @@ pub fn vectorise_loops(function: &mut Function, context: &Context) -> bool {
     let mut changed = false;
     for the_loop in loops.all.values().filter(|the_loop| the_loop.blocks.len() == 1) {
         let body = function.blocks[the_loop.header()].clone();
-        let counted = Counted::of(function, &definitions, the_loop)
-            .filter(|counted| counted.step == 1 && the_loop.is_tight(function) && body.insts.len() <= LONGEST_BODY);
+        let counted = Counted::of(function, &definitions, the_loop).filter(|counted| {
+            counted.step.abs() == 1 && the_loop.is_tight(function) && body.insts.len() <= LONGEST_BODY
+        });
         let Some(counted) = counted else { continue };
         let mut vectoriser = Vectoriser {
             function,
@@ -37,12 +40,14 @@ pub fn vectorise_loops(function: &mut Function, context: &Context) -> bool {
             the_loop,
             counted: &counted,
             body: &body,
-            setup: Vec::new(),
             wide: Vec::new(),
             vectors: FxHashMap::default(),
             accesses: Vec::new(),
         };
         changed |= vectoriser.vectorise(&memory, &used_elsewhere).is_some();
+    }
+    if !changed {
+        remove_dead_code(function);
     }
     ssa::repair_if(changed, function)
 }
@@ -53,8 +58,7 @@ struct Vectoriser<'a> {
     the_loop: &'a Loop,
     counted: &'a Counted,
     body: &'a Block,
-    /// What runs before the loop. Nothing is added to the function until all is known to work.
-    setup: Vec<Inst>,
+    /// Until all is known to work, the function only gains instructions without effect.
     wide: Vec<Inst>,
     vectors: FxHashMap<Operand, Reg>,
     accesses: Vec<Access>,
@@ -103,11 +107,12 @@ impl Vectoriser<'_> {
         let totals: Vec<Reg> = sums.iter().map(|sum| lanes_of(sum.total)).collect::<Option<_>>()?;
 
         let function = &mut *self.function;
-        function.blocks[self.the_loop.preheader].insts.append(&mut self.setup);
         let widening = widen(function, self.the_loop, self.counted, lanes, &guards);
         let params = [counter].into_iter().chain(params).collect();
         let wide = function.blocks.push(Block { params, insts: std::mem::take(&mut self.wide), ..self.body.clone() });
-        function.builder(wide).assign(next, Op::Binary(Binary::Add, counter.into(), lanes.into()));
+        function
+            .builder(wide)
+            .assign(next, Op::Binary(Binary::Add, counter.into(), (lanes * self.counted.step).into()));
         let mut after = function.builder(widening.after);
         for (sum, &total) in sums.iter().zip(&totals) {
             let lanes = after.value(Type::Int, Op::Unary(Unary::SumLanes, total.into()));
@@ -148,6 +153,11 @@ impl Vectoriser<'_> {
                 let kind = if matches!(op, Add | Sub) { Kind::Int } else { Kind::Real };
                 (kind, Op::Binary(op, self.vector(left, kind)?.into(), self.vector(right, kind)?.into()))
             }
+            Op::Select(test @ Condition { domain: Domain::Signed, .. }, yes, no) => {
+                let [left, right, yes, no] =
+                    [test.left, test.right, yes, no].map(|it| self.vector(it, Kind::Int).map(Operand::Reg));
+                (Kind::Int, Op::Select(Condition { left: left?, right: right?, ..test }, yes?, no?))
+            }
             Op::Unary(Unary::NegateReal, value) => {
                 (Kind::Real, Op::Unary(Unary::NegateReal, self.vector(value, Kind::Real)?.into()))
             }
@@ -164,11 +174,11 @@ impl Vectoriser<'_> {
     }
 
     fn before(&mut self) -> Builder<'_> {
-        Builder { regs: &mut self.function.regs, insts: &mut self.setup, site: self.body.site }
+        self.function.builder(self.the_loop.preheader)
     }
 
     fn vector(&mut self, operand: Operand, kind: Kind) -> Option<Reg> {
-        if self.the_loop.is_invariant(operand, self.definitions) {
+        if self.the_loop.is_invariant(operand, self.definitions) && self.function.type_of(operand) == kind.ty() {
             return Some(self.before().value(Type::Vector(kind), Op::Unary(Unary::Splat, operand)));
         }
         self.vectors.get(&operand).copied().filter(|&reg| self.function.regs[reg] == Type::Vector(kind))
@@ -183,12 +193,14 @@ impl Vectoriser<'_> {
         }
         let mut place = original;
         if index != counter {
-            let &Op::Binary(Binary::Add, a, b) = self.definitions.op(self.function, index.into())? else { return None };
-            let fixed = [(a, b), (b, a)].into_iter().find(|&(a, _)| a == counter.into())?.1;
-            let fixed = fixed.reg().filter(|&reg| !self.the_loop.defines(reg, self.definitions))?;
-            let base =
-                self.before().value(Type::Address, Op::Address(Place { index: Some(fixed), offset: 0, ..original }));
+            self.factor(index.into()).filter(|&factor| factor == 1)?;
+            let fixed = self.counted.in_round(index.into(), 0.into(), self.function, self.definitions, self.the_loop);
+            let start = Place { index: Some(fixed.reg()?), offset: 0, ..original };
+            let base = self.before().value(Type::Address, Op::Address(start));
             place = Place { base: Base::Reg(base), index: Some(counter), ..original };
+        }
+        if self.counted.step < 0 {
+            place = place.displaced(i64::from(kind.bytes()) - VECTOR_BYTES)?;
         }
         self.accesses.push(Access { kind, original, place, stores });
         Some(place)
@@ -202,15 +214,17 @@ impl Vectoriser<'_> {
         for (at, later) in accesses.iter().enumerate() {
             for earlier in accesses[..at].iter().filter(|earlier| earlier.stores || later.stores) {
                 if earlier.place.base == later.place.base {
-                    let ahead = i64::from(later.place.offset) - i64::from(earlier.place.offset);
+                    let ahead = (i64::from(later.place.offset) - i64::from(earlier.place.offset)) * self.counted.step;
                     if (1..VECTOR_BYTES).contains(&ahead) {
                         return None;
                     }
                 } else if earlier.original.base == later.original.base
                     || memory.may_alias((earlier.kind, earlier.original), (later.kind, later.original))
                 {
+                    let order = if self.counted.step > 0 { [earlier, later] } else { [later, earlier] };
                     let mut out = self.before();
-                    let [from, to] = [earlier.place, later.place]
+                    let [from, to] = order
+                        .map(|access| access.place)
                         .map(|place| out.value(Type::Address, Op::Address(Place { index: None, scale: 0, ..place })));
                     let ahead = out.int(Binary::Sub, to, from);
                     guards.push(Condition::unsigned(out.int(Binary::Sub, ahead, 1), Relation::Ge, VECTOR_BYTES - 1));

@@ -7,6 +7,7 @@ use super::PASSED;
 use crate::ir::{Binary, BlockId, Condition, Domain, Edge, Function, Heat, Op, Operand, Test};
 use crate::lvm::Relation;
 use crate::opt::analysis::{Cfg, Counted, Definitions, Loop};
+use crate::opt::edit::Builder;
 use crate::opt::{Context, ssa};
 
 const LARGEST_LOOP: usize = 300;
@@ -79,49 +80,40 @@ impl Versioner<'_> {
                 Test::RealDivisor => {
                     Condition { relation: Relation::Ne, left: value, right: Operand::real(0.0), domain: Domain::Real }
                 }
-                _ => self.within(value, test.bounds().filter(|(low, high)| low <= high)?),
+                _ => range_guard(test, value, &mut self.before())?,
             };
             self.guards.push(guard);
             return Some(());
         }
         let counted = self.counted.clone()?;
         let is_modest = |bound: i64| bound.unsigned_abs() < (COUNTER_REACH * COUNTER_REACH) as u64;
-        let bounds = test.bounds().filter(|&(low, high)| low <= high && is_modest(low) && is_modest(high))?;
+        test.bounds().filter(|&(low, high)| low <= high && is_modest(low) && is_modest(high))?;
         counted.factor(value, self.function, self.definitions, self.the_loop)?;
 
         let is_strict = matches!(counted.relation, Relation::Lt | Relation::Gt);
-        let last = self.int(Binary::Sub, counted.limit, (i64::from(is_strict) * counted.step.signum()).into());
+        let last = self.before().int(Binary::Sub, counted.limit, i64::from(is_strict) * counted.step.signum());
         let (least, greatest) = if counted.step > 0 { (counted.start, last) } else { (last, counted.start) };
+        for end in [least, greatest] {
+            let value = counted.in_round(value, end, self.function, self.definitions, self.the_loop);
+            let guard = range_guard(test, value, &mut self.before())?;
+            self.guards.push(guard);
+        }
+        // These come last, as the ranges above often imply them.
         self.guards.extend([
             Condition::int(least, Relation::Le, greatest),
             Condition::int(least, Relation::Ge, -COUNTER_REACH),
             Condition::int(greatest, Relation::Le, COUNTER_REACH),
         ]);
-        for end in [least, greatest] {
-            let value = self.in_round(value, &counted, end);
-            let guard = self.within(value, bounds);
-            self.guards.push(guard);
-        }
         Some(())
     }
 
-    fn within(&mut self, value: Operand, (low, high): (i64, i64)) -> Condition {
-        Condition::unsigned(self.int(Binary::Sub, value, low.into()), Relation::Le, high.wrapping_sub(low))
+    fn before(&mut self) -> Builder<'_> {
+        self.function.builder(self.the_loop.preheader)
     }
+}
 
-    /// Computes what a linear expression is when the counter has the given value.
-    fn in_round(&mut self, value: Operand, counted: &Counted, counter: Operand) -> Operand {
-        match self.definitions.op(self.function, value) {
-            _ if value == counted.counter.into() => counter,
-            Some(&Op::Binary(op, left, right)) if !self.the_loop.is_invariant(value, self.definitions) => {
-                let (left, right) = (self.in_round(left, counted, counter), self.in_round(right, counted, counter));
-                self.int(op, left, right)
-            }
-            _ => value,
-        }
-    }
-
-    fn int(&mut self, op: Binary, left: Operand, right: Operand) -> Operand {
-        self.function.builder(self.the_loop.preheader).int(op, left, right)
-    }
+/// The condition under which a check of range passes. Gives `None` for other checks, and for an empty range.
+pub fn range_guard(test: Test, value: Operand, out: &mut Builder) -> Option<Condition> {
+    let (low, high) = test.bounds().filter(|(low, high)| low <= high)?;
+    Some(Condition::unsigned(out.int(Binary::Sub, value, low), Relation::Le, high.wrapping_sub(low)))
 }
