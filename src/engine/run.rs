@@ -96,10 +96,9 @@ impl Run<'_, '_> {
             drop(running);
             let samples = watch(run, &memories, &cores);
             // A panic can only come from the caller's streams, and is theirs to see.
-            threads
-                .into_iter()
-                .filter_map(|thread| thread.join().err())
-                .for_each(|panic| std::panic::resume_unwind(panic));
+            if let Some(panic) = threads.into_iter().find_map(|thread| thread.join().err()) {
+                std::panic::resume_unwind(panic);
+            }
             samples
         }))
     }

@@ -119,6 +119,8 @@ impl Tiering {
         };
         while let Some(unit) = next() {
             self.compile(unit);
+            // What was asked meanwhile may be needless now. If not, it is soon asked again.
+            locked(&self.state).latest = None;
         }
     }
 

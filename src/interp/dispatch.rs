@@ -27,21 +27,26 @@ mod threaded {
         unsafe { registers.execute(const { Opcode::ALL[OPCODE].form() }, run) }
     }
 
-    /// Runs the given instructions in a row, unless one of them jumps, and then dispatches.
+    /// Defines a handler that runs its instructions in a row, unless one jumps, and then dispatches.
     macro_rules! handler {
-        ($($opcode:ident)+) => {
-            // SAFETY: the assembler gives this handler's code only to these instructions, in this order.
-            Handler(|ip, fp, run, table| unsafe {
+        ($name:ident, $($opcode:ident),+) => {
+            unsafe fn $name<$(const $opcode: usize),+>(ip: usize, fp: usize, run: &Run, table: *const Handler) -> bool {
                 let mut registers = Registers { ip, fp };
-                $(match step::<{ Opcode::$opcode as usize }>(&mut registers, run) {
-                    Flow::Next => {}
-                    Flow::Jumped => return dispatch(registers, run, table),
-                    Flow::Leave { finished } => return finished,
-                })+
-                dispatch(registers, run, table)
-            })
+                // SAFETY: the assembler gives this handler's code only to these instructions, in this order.
+                unsafe {
+                    $(match step::<$opcode>(&mut registers, run) {
+                        Flow::Next => {}
+                        Flow::Jumped => return dispatch(registers, run, table),
+                        Flow::Leave { finished } => return finished,
+                    })+
+                    dispatch(registers, run, table)
+                }
+            }
         };
     }
+
+    handler!(single, ONLY);
+    handler!(pair, FIRST, SECOND);
 
     macro_rules! declare_handlers {
         (forms { $($name:ident = $form:tt,)* } first [$($first:ident)*] second $second:tt) => {
@@ -52,10 +57,15 @@ mod threaded {
             #[repr(C)]
             struct Handlers([Handler; PLAIN], [[Handler; COLUMNS]; ROWS]);
 
-            static HANDLERS: Handlers = Handlers([$(handler!($name),)*], [$(declare_handlers!(@row $first $second),)*]);
+            static HANDLERS: Handlers = Handlers(
+                [$(Handler(single::<{ Opcode::$name as usize }>),)*],
+                [$(declare_handlers!(@row $first $second),)*],
+            );
         };
         (@count [$($second:ident)*]) => { [$(Opcode::$second,)*].len() };
-        (@row $first:ident [$($second:ident)*]) => { [$(handler!($first $second),)*] };
+        (@row $first:ident [$($second:ident)*]) => {
+            [$(Handler(pair::<{ Opcode::$first as usize }, { Opcode::$second as usize }>),)*]
+        };
     }
 
     with_instruction_set!(declare_handlers);

@@ -237,7 +237,15 @@ impl Op {
 
     /// Whether it may change memory that [`Op::Load`] reads.
     pub fn may_write(&self) -> bool {
-        matches!(self, Self::Store(..) | Self::CopyMemory { .. } | Self::Clear(_) | Self::Call(..) | Self::Interpret(_))
+        matches!(
+            self,
+            Self::Store(..)
+                | Self::CopyMemory { .. }
+                | Self::Clear(_)
+                | Self::SetRounds(..)
+                | Self::Call(..)
+                | Self::Interpret(_)
+        )
     }
 
     pub fn places(&self) -> impl Iterator<Item = Place> + use<> {

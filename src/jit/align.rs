@@ -1,32 +1,49 @@
-//! Places a function so that its inner loops span few cache lines. Cranelift does not align loops,
-//! and a short one can run at half speed when it straddles a line.
+//! Pads machine code so that its inner loops span as few cache lines as they can. Cranelift does not
+//! align loops, and a short one runs at half speed when it straddles a line.
 
 use cranelift_codegen::CompiledCode;
 
+use super::x86_64;
+
+/// Every function starts on one.
 pub(super) const CACHE_LINE: u32 = 64;
 
-/// The function's constants must stay aligned to this.
-const STEP: usize = 16;
+/// Beyond this, one line more hardly matters.
+const LONGEST_LOOP: u32 = 4 * CACHE_LINE;
 
-/// How far after the start of a cache line the code should begin.
-pub(super) fn best_padding(code: &CompiledCode) -> usize {
-    let end_of = |start: u32| {
-        let later = code.bb_starts.partition_point(|&other| other <= start);
-        code.bb_starts.get(later).copied().unwrap_or(code.buffer.total_size())
-    };
-    let mut loops: Vec<(u32, u32)> =
-        code.bb_edges.iter().filter(|(from, to)| to <= from).map(|&(from, to)| (to, end_of(from))).collect();
-    loops.sort_unstable_by_key(|&(start, end)| (end, std::cmp::Reverse(start)));
-    let mut innermost: Vec<(u32, u32)> = Vec::new();
-    for (start, end) in loops {
-        if start < end && innermost.last().is_none_or(|&(inner_start, _)| inner_start < start) {
-            innermost.push((start, end));
+/// The constants after the instructions must stay aligned to this.
+const CONSTANT_ALIGNMENT: u32 = 16;
+
+/// Bytes to insert before some offsets, in order: each offset with the total up to there.
+#[derive(Default)]
+pub(super) struct Padding(pub Vec<(u32, u32)>);
+
+impl Padding {
+    /// Where the byte at an offset ends up.
+    pub fn moved(&self, offset: u32) -> u32 {
+        let before = self.0.partition_point(|&(at, _)| at <= offset);
+        offset + before.checked_sub(1).map_or(0, |last| self.0[last].1)
+    }
+}
+
+/// The code with its loops aligned, if this machine allows and that changes anything.
+pub(super) fn aligned(code: &CompiledCode) -> Option<(Vec<u8>, Padding)> {
+    let end = code.buffer.get_srclocs_sorted().last()?.end;
+    let (mut padding, mut total, mut previous_end) = (Padding::default(), 0, 0);
+    for (loop_start, loop_end) in x86_64::backward_branches(&code.code_buffer()[..end as usize]) {
+        let (into_line, bytes) = ((loop_start + total) % CACHE_LINE, loop_end - loop_start);
+        let is_innermost = std::mem::replace(&mut previous_end, loop_end) <= loop_start;
+        if is_innermost
+            && bytes <= LONGEST_LOOP
+            && (into_line + bytes).div_ceil(CACHE_LINE) > bytes.div_ceil(CACHE_LINE)
+        {
+            total += CACHE_LINE - into_line;
+            padding.0.push((loop_start, total));
         }
     }
-    // A line more matters less to a loop the longer it is.
-    let cost = |padding: &usize| -> u32 {
-        let line = |offset: u32| (offset + *padding as u32) / CACHE_LINE;
-        innermost.iter().map(|&(start, end)| (line(end - 1) - line(start) + 1) * 1000 / (end - start)).sum()
-    };
-    (0..CACHE_LINE as usize).step_by(STEP).min_by_key(cost).unwrap_or(0)
+    if total == 0 {
+        return None;
+    }
+    padding.0.push((end, total.next_multiple_of(CONSTANT_ALIGNMENT)));
+    Some((x86_64::pad(code.code_buffer(), end, &padding)?, padding))
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
+use cranelift_codegen::FinalizedMachReloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{Function, Signature};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
@@ -55,6 +56,13 @@ pub enum Stage {
 /// Why there is no machine code.
 type Attempt<T> = Result<T, String>;
 
+struct MachineCode {
+    bytes: Vec<u8>,
+    relocations: Vec<ModuleReloc>,
+    map: FrameMap,
+    text: Option<String>,
+}
+
 pub struct Compiler {
     program: Arc<Program>,
     settings: Settings,
@@ -92,7 +100,7 @@ impl Compiler {
         let trampoline = stub("lucajit.enter", stubs::trampoline(&*isa, jump_to_landing.is_some()))?;
         let links = Links {
             request: stub("lucajit.request", stubs::request(&*isa, CallConv::Tail, jump_to_landing))?,
-            rare_request: stub("lucajit.collect", stubs::request(&*isa, CallConv::PreserveAll, jump_to_landing))?,
+            rare_request: stub("lucajit.rare_request", stubs::request(&*isa, CallConv::PreserveAll, jump_to_landing))?,
             jumps_to_landing: jump_to_landing.is_some(),
             direct: program.procedures.beside(None),
             table: program.procedures.ids().map(|_| AtomicUsize::new(0)).collect(),
@@ -154,20 +162,17 @@ impl Compiler {
         let procedures = self.program.procedures.ids();
         let show = |id: ProcedureId| {
             let optimised = self.optimiser.procedure(id);
-            let (function, frame) = self.lower(&optimised);
             let heading = format!("; procedure {}\n", self.program.procedure_name(id));
             if stage == Stage::Clif {
-                return Ok(format!("{heading}{}", function.display()));
+                return Ok(format!("{heading}{}", self.lower(&optimised).0.display()));
             }
-            let mut context = cranelift_codegen::Context::for_function(function);
-            context.set_disasm(true);
-            context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| describe(error.inner))?;
-            let code = context.compiled_code().expect("it has been compiled");
-            let (map, relocations) = (frame.finish(code)?, relocations(&context, self.trampoline));
+            let function = self.declare_procedure(id)?;
+            let MachineCode { bytes, relocations, map, text } = self.generate(function, &optimised, true)?;
             let callees: Vec<_> =
                 relocations.iter().filter_map(|call| Some((call.offset, self.name_of(&call.name)?))).collect();
-            let text = listing(&self.program, code, &map, &callees, source_lines).filter(|_| !self.settings.portable);
-            Ok(heading + &text.or_else(|| code.vcode.clone()).unwrap_or_default())
+            let disassembly =
+                listing(&self.program, &bytes, &map, &callees, source_lines).filter(|_| !self.settings.portable);
+            Ok(heading + &disassembly.or(text).unwrap_or_default())
         };
         Ok(procedures.map(show).collect::<Attempt<Vec<_>>>()?.join("\n"))
     }
@@ -235,22 +240,28 @@ impl Compiler {
         lower::lower(optimised, lower::Environment { program, settings, optimiser, links }, module)
     }
 
-    /// Gives the size of the code.
-    fn define(&mut self, id: FuncId, optimised: &Optimised) -> Attempt<usize> {
+    /// With `as_text`, it also keeps Cranelift's own listing.
+    fn generate(&mut self, id: FuncId, optimised: &Optimised, as_text: bool) -> Attempt<MachineCode> {
         let (function, frame) = self.lower(optimised);
         let mut context = cranelift_codegen::Context::for_function(function);
+        context.set_disasm(as_text);
         context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| describe(error.inner))?;
         let code = context.compiled_code().expect("it has been compiled");
-        self.unpublished.push((id, frame.finish(code)?));
+        let aligned = (optimised.function.has_loops() && !self.settings.portable).then(|| align::aligned(code));
+        let (bytes, padding) = aligned.flatten().unwrap_or_else(|| (code.code_buffer().to_vec(), Default::default()));
+        let relocation = |original: &FinalizedMachReloc| ModuleReloc {
+            offset: padding.moved(original.offset),
+            ..ModuleReloc::from_mach_reloc(original, &context.func, id)
+        };
+        let relocations = code.buffer.relocs().iter().map(relocation).collect();
+        Ok(MachineCode { map: frame.finish(code, &padding)?, bytes, relocations, text: code.vcode.clone() })
+    }
 
-        let mut alignment = align::CACHE_LINE;
-        if let padding @ 1.. = align::best_padding(code) {
-            let filler = self.module.declare_anonymous_function(&lower::entry_signature()).map_err(describe)?;
-            self.module.define_function_bytes(filler, alignment.into(), &vec![0; padding], &[]).map_err(describe)?;
-            alignment = code.buffer.alignment.min(16);
-        }
-        let bytes = code.code_buffer();
-        self.module.define_function_bytes(id, alignment.into(), bytes, &relocations(&context, id)).map_err(describe)?;
+    /// Gives the size of the code.
+    fn define(&mut self, id: FuncId, optimised: &Optimised) -> Attempt<usize> {
+        let MachineCode { bytes, relocations, map, .. } = self.generate(id, optimised, false)?;
+        self.module.define_function_bytes(id, align::CACHE_LINE.into(), &bytes, &relocations).map_err(describe)?;
+        self.unpublished.push((id, map));
         Ok(bytes.len())
     }
 
@@ -287,17 +298,11 @@ fn host_isa() -> Attempt<OwnedTargetIsa> {
         ("preserve_frame_pointers", "true"),
         ("enable_pinned_reg", "true"),
         ("unwind_info", "false"),
-        ("machine_code_cfg_info", "true"),
     ] {
         flags.set(name, value).map_err(describe)?;
     }
     let builder = cranelift_native::builder().map_err(|why| unsupported(&why))?;
     builder.finish(settings::Flags::new(flags)).map_err(|why| unsupported(&why))
-}
-
-fn relocations(context: &cranelift_codegen::Context, id: FuncId) -> Vec<ModuleReloc> {
-    let relocations = context.compiled_code().into_iter().flat_map(|code| code.buffer.relocs());
-    relocations.map(|relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, id)).collect()
 }
 
 fn describe(error: impl std::fmt::Display + std::fmt::Debug) -> String {

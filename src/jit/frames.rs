@@ -43,7 +43,6 @@ pub(super) struct Mark {
 /// Offsets are from the frame pointer.
 #[derive(Debug, Default)]
 pub(super) struct FrameMap {
-    pub bytes: usize,
     /// Where each stretch of code ends, and the index of its mark.
     pub stretches: Vec<(u32, u32)>,
     pub marks: Vec<Mark>,
@@ -59,6 +58,11 @@ pub(super) struct FrameMap {
 }
 
 impl FrameMap {
+    /// The offset after the last instruction.
+    pub fn end(&self) -> usize {
+        self.stretches.last().map_or(0, |&(end, _)| end as usize)
+    }
+
     /// The mark of the instruction that ends at this offset or covers the byte before it.
     pub fn mark(&self, end: u32) -> &Mark {
         let stretch = self.stretches.get(self.stretches.partition_point(|&(stretch_end, _)| stretch_end < end));
@@ -79,7 +83,7 @@ impl FrameMaps {
     fn walk<'a>(&'a self, mut frame: Frame, mut visit: impl FnMut(&'a FrameMap, &'a Mark, usize) -> bool) {
         let find = |address| {
             let (&start, map) = self.0.range(..address).next_back()?;
-            (address - start <= map.bytes).then(|| (map, map.mark((address - start) as u32)))
+            (address - start <= map.end()).then(|| (map, map.mark((address - start) as u32)))
         };
         let mut found = find(frame.return_address);
         while let Some((map, mark)) = found

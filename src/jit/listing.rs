@@ -2,8 +2,6 @@
 
 use std::fmt::Write;
 
-use cranelift_codegen::CompiledCode;
-
 use super::frames::FrameMap;
 use super::x86_64;
 use crate::ir::Program;
@@ -14,13 +12,12 @@ pub type SourceLines<'a> = &'a dyn Fn(u32) -> Option<String>;
 /// `callees` names the target of the call that covers each of these offsets.
 pub(super) fn listing(
     program: &Program,
-    code: &CompiledCode,
+    code: &[u8],
     map: &FrameMap,
     callees: &[(u32, String)],
     source_lines: SourceLines,
 ) -> Option<String> {
-    let end = map.stretches.last().map_or(0, |&(end, _)| end as usize);
-    let instructions = x86_64::disassemble(&code.code_buffer()[..end])?;
+    let instructions = x86_64::disassemble(&code[..map.end()])?;
     let (mut text, mut shown) = (String::new(), None);
     for (at, (offset, instruction)) in instructions.iter().enumerate() {
         let site = map.mark(offset + 1).site;

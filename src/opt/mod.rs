@@ -152,6 +152,7 @@ impl Optimiser {
                     | passes::receive_by_value(function, &self.program, &context.summaries()[id].passing)
             });
             context.run(&mut function, "promote slots", passes::promote_slots);
+            context.run(&mut function, "pass by value", passes::stop_passing_unused);
             function
         })
     }
@@ -195,6 +196,7 @@ impl Context<'_> {
             self.run(f, "promote in loops", passes::promote_in_loops);
             self.run(f, "forward loads", passes::forward_loads);
             self.run(f, "ranges", passes::apply_ranges);
+            self.run(f, "addressing", passes::share_bases);
             self.run(f, "rotate", passes::rotate_loops);
             self.run(f, "hoist", passes::hoist_invariants);
             if self.run(f, "version", passes::version_loops) {
@@ -211,6 +213,7 @@ impl Context<'_> {
             if self.run(f, "addressing", passes::expand_addressing) {
                 self.run(f, "hoist", passes::hoist_invariants);
             }
+            self.run(f, "shorten skips", passes::shorten_skips);
         } else {
             self.run(f, "divide", passes::expand_division);
         }

@@ -305,3 +305,21 @@ fn conditional_stores_become_moves_where_the_old_value_is_at_hand() {
     each("IF b[i] < a[i] THEN a[i] := b[i]; ENDIF;").fired("if-convert", true).fired("vectorise", true);
     each("IF b[i] < n THEN a[i] := b[i]; ENDIF;").fired("if-convert", false);
 }
+
+#[test]
+fn rounds_that_skip_an_inner_loop_get_their_own_end() {
+    let outer = |test| {
+        statements(&format!(
+            "FOR i := 0 TO 99 DO IF {test} THEN WHILE n > 0 DO n := n / 2; ENDDO; g := n; ENDIF; ENDFOR;"
+        ))
+    };
+    outer("a[i] > 0").fired("shorten skips", true);
+    outer("i > m").fired("shorten skips", false);
+}
+
+#[test]
+fn an_element_that_the_counter_moves_away_from_stays_in_a_register() {
+    let from = |start| statements(&format!("FOR j := {start} TO 99 DO a[m] := a[m] + a[j]; ENDFOR;"));
+    from("m + 1").loops_have("store", false);
+    from("m - 1").loops_have("store", true);
+}

@@ -1,15 +1,16 @@
 //! The frame of a compiled function: its slots, its spill area, and its prologue.
 
-use cranelift_codegen::CompiledCode;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, StackSlot, StackSlotData, StackSlotKind, Value};
+use cranelift_codegen::{CompiledCode, Final, MachSrcLoc};
 use cranelift_frontend::FunctionBuilder;
 use lucajit_runtime::{ShapeId, WORD};
 
 use super::memory::flags;
 use super::{Lowering, field, machine_type};
 use crate::ir::{ENTRY, Function, Inlined, Op, SlotId, Table};
+use crate::jit::align::Padding;
 use crate::jit::frames::{FrameMap, Mark};
 use crate::jit::{LARGEST_FRAME, Trap};
 use crate::opt::FrameInput;
@@ -75,15 +76,17 @@ impl FramePlan {
         self.marks.len() as u32 - 1
     }
 
-    pub fn finish(self, code: &CompiledCode) -> Result<FrameMap, String> {
+    pub fn finish(self, code: &CompiledCode, padding: &Padding) -> Result<FrameMap, String> {
         let layout = code.buffer.frame_layout().ok_or("Cranelift gave no frame layout")?;
         if layout.frame_to_fp_offset as usize > LARGEST_FRAME {
             return Err(format!("a procedure needs a frame of more than {LARGEST_FRAME} bytes"));
         }
         let offset = |slot: StackSlot| layout.stackslots[slot].offset as isize - layout.frame_to_fp_offset as isize;
+        let stretch = |MachSrcLoc { end, loc, .. }: &MachSrcLoc<Final>| {
+            (padding.moved(end.saturating_sub(1)) + 1, if loc.is_default() { 0 } else { loc.bits() })
+        };
         let mut map = FrameMap {
-            bytes: code.code_buffer().len(),
-            stretches: code.buffer.get_srclocs_sorted().iter().map(|it| (it.end, it.loc)).map(stretch).collect(),
+            stretches: code.buffer.get_srclocs_sorted().iter().map(stretch).collect(),
             marks: self.marks,
             inlined: self.inlined,
             spill_area: offset(self.spill_area),
@@ -104,10 +107,6 @@ impl FramePlan {
         }
         Ok(map)
     }
-}
-
-fn stretch((end, location): (u32, cranelift_codegen::ir::SourceLoc)) -> (u32, u32) {
-    (end, if location.is_default() { 0 } else { location.bits() })
 }
 
 impl Lowering<'_> {

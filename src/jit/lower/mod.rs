@@ -217,9 +217,10 @@ impl Lowering<'_> {
 
     /// `near` is the edge whose target should come next.
     fn branch(&mut self, condition: Condition, edges: &[Edge; 2], near: usize) {
-        let test = self.condition(condition, near == 0);
+        let test = self.condition(condition, near != 0);
         // Each edge gets a block, so that its constants and moves cost the other nothing.
-        let steps = [near, 1 - near].map(|number| (self.builder.create_block(), &edges[number]));
+        // Cranelift places the second first.
+        let steps = [1 - near, near].map(|number| (self.builder.create_block(), &edges[number]));
         self.builder.ins().brif(test, steps[0].0, &[], steps[1].0, &[]);
         let is_cold = self.is_cold;
         for (step, edge) in steps {
@@ -329,8 +330,9 @@ impl Lowering<'_> {
         if operand.reg().is_some_and(|reg| self.uses[reg] > 1) { self.copy(value) } else { value }
     }
 
+    /// A rotation by nothing is the one copy that Cranelift does not see through.
     fn copy(&mut self, value: Value) -> Value {
-        if self.builder.func.dfg.value_type(value) == I64 { self.builder.ins().iadd_imm_s(value, 0) } else { value }
+        if self.builder.func.dfg.value_type(value) == I64 { self.builder.ins().rotr_imm_u(value, 0) } else { value }
     }
 
     fn field(&mut self, offset: i32) -> Value {

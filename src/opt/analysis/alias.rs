@@ -106,7 +106,7 @@ impl<'a> Memory<'a> {
         match *op {
             Op::Store(kind, place, _) => self.may_alias((kind, place), scalar),
             Op::CopyMemory { to, .. } => self.overlap(to, scalar.1),
-            Op::Clear(slot) => self.overlap(Place::at(Base::Slot(slot)), scalar.1),
+            Op::Clear(slot) | Op::SetRounds(slot, _) => self.overlap(Place::at(Base::Slot(slot)), scalar.1),
             Op::Call(callee, ref arguments) => self.reaches(self.summaries[callee].effects.writes, arguments, scalar.1),
             Op::Interpret(_) => true,
             _ => false,

@@ -1,7 +1,7 @@
 //! Loops that step a counter toward a limit, and test it at the bottom.
 
 use super::{Definitions, Loop};
-use crate::ir::{Binary, BlockId, Condition, Domain, Edge, Exit, Function, Op, Operand, Reg};
+use crate::ir::{Binary, BlockId, Condition, Domain, Edge, Exit, Function, Op, Operand, Place, Reg};
 use crate::lvm::Relation;
 
 /// Larger steps and factors are not considered, so that products of them cannot overflow.
@@ -74,6 +74,22 @@ impl Counted {
             }
             _ => operand,
         }
+    }
+
+    /// Whether a place that follows the counter starts beyond a fixed one and moves away from it, as
+    /// `a[j]` does from `a[i]` when `j` starts at `i + 1`.
+    pub fn avoids(&self, moving: Place, fixed: Place, function: &Function, definitions: &Definitions) -> bool {
+        let Some(&Op::Binary(Binary::Add, Operand::Reg(index), Operand::Int(lead))) =
+            definitions.op(function, self.start)
+        else {
+            return false;
+        };
+        let distance =
+            i128::from(lead) * i128::from(moving.scale) + i128::from(moving.offset) - i128::from(fixed.offset);
+        (moving.base, moving.scale, moving.index, fixed.index)
+            == (fixed.base, fixed.scale, Some(self.counter), Some(index))
+            && lead.unsigned_abs() < LARGEST_FACTOR as u64
+            && distance.signum() == self.step.signum().into()
     }
 
     fn factor_within(

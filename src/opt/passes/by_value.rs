@@ -3,6 +3,7 @@
 //! Which parameters qualify is decided for the whole program, so every function applies both halves.
 
 use crate::ir::{Base, ENTRY, Exit, Function, Kind, Op, Operand, Place, Program, Type};
+use crate::opt::Context;
 use crate::opt::analysis::{Passing, Summaries};
 use crate::opt::edit::Builder;
 
@@ -61,5 +62,26 @@ pub fn receive_by_value(function: &mut Function, program: &Program, passing: &[P
     }
     let changed = !prologue.is_empty();
     function.blocks[ENTRY].insts.splice(..0, prologue);
+    changed
+}
+
+/// Passes zero for a parameter that a procedure only hands on to itself, as it does the old value of a result.
+pub fn stop_passing_unused(function: &mut Function, context: &Context) -> bool {
+    let params = function.params().to_vec();
+    let mut uses = function.regs.beside(0);
+    function.blocks.values().for_each(|block| block.each_use(|reg| uses[reg] += 1));
+    let mut handed_on = Vec::new();
+    for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
+        if let Op::Call(callee, arguments) = &mut inst.op
+            && *callee == context.procedure
+        {
+            handed_on
+                .extend(arguments.iter_mut().zip(&params).filter(|(argument, param)| argument.reg() == Some(**param)));
+        }
+    }
+    handed_on.iter().for_each(|&(_, &param)| uses[param] -= 1);
+    handed_on.retain(|&(_, &param)| uses[param] == 0 && function.regs[param] != Type::Address);
+    let changed = !handed_on.is_empty();
+    handed_on.into_iter().for_each(|(argument, &param)| *argument = function.regs[param].zero());
     changed
 }

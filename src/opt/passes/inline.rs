@@ -15,7 +15,7 @@ const SMALL: usize = 160;
 /// A function stops growing here, to bound the time that it takes to compile.
 const FULL: usize = 1_500;
 /// A procedure takes in copies of itself up to this size.
-const FULL_OF_ITSELF: usize = 130;
+const FULL_OF_ITSELF: usize = 100;
 /// Larger locals stay in their own frame, lest recursion multiply them.
 const MOST_SLOT_BYTES: u32 = 128;
 /// The instructions that a base case may have, its test included.
@@ -33,7 +33,9 @@ pub fn inline_calls(function: &mut Function, context: &Context) -> bool {
         let (added, is_frequent) = (callee.size(), is_recursive || loops.depth(block) > 0);
         let calls_itself = callee.callees().any(|inner| inner == id);
         let is_worthwhile = if id == context.procedure {
-            size + added <= FULL_OF_ITSELF && !context.optimiser.body(id).has_loops()
+            (loops.all.len() == 0 || loops.depth(block) > 0)
+                && size + added <= FULL_OF_ITSELF
+                && !context.optimiser.body(id).has_loops()
         } else {
             !calls_itself && size + added <= FULL && added <= if is_frequent { SMALL } else { TINY }
         };

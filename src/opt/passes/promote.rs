@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::hoist::is_fixed_check;
 use crate::ir::{Base, Function, Heat, Kind, Op, Place, Reg, SlotId, Table};
-use crate::opt::analysis::{Definitions, Loop, Memory};
+use crate::opt::analysis::{Counted, Definitions, Loop, Memory};
 use crate::opt::{Context, ssa};
 
 /// More would only be spilled again.
@@ -64,6 +64,9 @@ pub fn promote_in_loops(function: &mut Function, context: &Context) -> bool {
         let collects = the_loop.insts(function).any(|inst| context.summaries().collects(&inst.op));
         let outer = plans.iter().filter(|(outer, _)| outer.contains(the_loop.header()));
         let taken: Vec<_> = outer.flat_map(|(_, scalars)| scalars).copied().collect();
+        let counted = Counted::of(function, &definitions, the_loop);
+        let avoids =
+            |moving, fixed| counted.as_ref().is_some_and(|it| it.avoids(moving, fixed, function, &definitions));
         let mut scalars = Vec::new();
         for &block in &the_loop.blocks {
             for inst in &function.blocks[block].insts {
@@ -75,7 +78,7 @@ pub fn promote_in_loops(function: &mut Function, context: &Context) -> bool {
                     && !taken.iter().chain(&scalars).any(|&scalar| is_same(scalar, (kind, place)))
                     && place.regs().all(|reg| !the_loop.defines(reg, &definitions))
                     && (memory.always_exists(function, place) || certain.contains(&block))
-                    && is_isolated(function, the_loop, &memory, (kind, place))
+                    && is_isolated(function, the_loop, &memory, (kind, place), |other| avoids(other, place))
                 {
                     scalars.push((kind, place));
                 }
@@ -105,9 +108,15 @@ fn is_same((a_kind, a): (Kind, Place), (b_kind, b): (Kind, Place)) -> bool {
     a_kind == b_kind && a.is_same_as(b)
 }
 
-fn is_isolated(function: &Function, the_loop: &Loop, memory: &Memory, scalar: (Kind, Place)) -> bool {
+fn is_isolated(
+    function: &Function,
+    the_loop: &Loop,
+    memory: &Memory,
+    scalar: (Kind, Place),
+    is_apart: impl Fn(Place) -> bool,
+) -> bool {
     the_loop.insts(function).all(|inst| match inst.op {
-        Op::Load(kind, place) | Op::Store(kind, place, _) if is_same(scalar, (kind, place)) => true,
+        Op::Load(kind, place) | Op::Store(kind, place, _) if is_same(scalar, (kind, place)) || is_apart(place) => true,
         _ => !memory.may_read(&inst.op, scalar) && !memory.may_write(&inst.op, scalar),
     })
 }

@@ -48,6 +48,9 @@ pub fn simplify(function: &mut Function, summaries: Option<&Summaries>) {
     }
 }
 
+/// An instruction, with the type of its first result.
+type Key = (Op, Option<Type>);
+
 struct Simplifier<'a> {
     cfg: &'a Cfg,
     summaries: Option<&'a Summaries>,
@@ -55,7 +58,7 @@ struct Simplifier<'a> {
     values: Table<Reg, Operand>,
     defined: Defined,
     /// In preorder, an entry whose block does not dominate this one is of no further use.
-    computed: FxHashMap<(Op, Option<Type>), (BlockId, SmallVec<[Reg; 2]>)>,
+    computed: FxHashMap<Key, (BlockId, SmallVec<[Reg; 2]>)>,
     decided: FxHashMap<Condition, (BlockId, bool)>,
 }
 
@@ -109,7 +112,7 @@ impl Simplifier<'_> {
         }
     }
 
-    fn earlier(&self, key: &(Op, Option<Type>)) -> Option<&SmallVec<[Reg; 2]>> {
+    fn earlier(&self, key: &Key) -> Option<&SmallVec<[Reg; 2]>> {
         let (block, results) = self.computed.get(key)?;
         self.cfg.dominates(*block, self.block).then_some(results)
     }

@@ -5,7 +5,8 @@
 
 use super::inline::calls;
 use crate::ir::{
-    Binary, Block, BlockId, ENTRY, Edge, Exit, Function, Inlined, Op, Operand, ProcedureId, Site, Storage, Test, Type,
+    Base, Binary, Block, BlockId, ENTRY, Edge, Exit, Function, Inlined, Kind, Op, Operand, Place, ProcedureId, Site,
+    Storage, Test, Type,
 };
 
 pub fn loop_tail_call(function: &mut Function, id: ProcedureId) -> bool {
@@ -17,7 +18,7 @@ pub fn loop_tail_call(function: &mut Function, id: ProcedureId) -> bool {
     let tail_calls = calls(function).filter(|&(block, at, callee)| callee == id && is_tail_call(function, block, at));
     let Some((block, ..)) = tail_calls.max_by_key(|&(block, at, _)| (at, block)) else { return false };
     let call = function.blocks[block].insts.pop().expect("it was chosen as a call");
-    let Op::Call(_, mut arguments) = call.op else { unreachable!("it was chosen as a call") };
+    let Op::Call(_, arguments) = call.op else { unreachable!("it was chosen as a call") };
 
     let slot = function.slots.push(Storage { name: None, bytes: 8, scalar: None, pointers: None });
     function.inlined.push(Inlined { call: call.site, rounds: Some(slot) });
@@ -27,21 +28,21 @@ pub fn loop_tail_call(function: &mut Function, id: ProcedureId) -> bool {
         block.site = within(block.site);
     }
 
-    let (rounds, head) = (function.regs.push(Type::Int), BlockId(function.blocks.len() as u32));
+    let head = BlockId(function.blocks.len() as u32);
     let mut out = function.builder(block);
     out.site = within(call.site);
+    // Only the slot has the count, which leaves registers for what must survive other calls.
+    let rounds = out.value(Type::Int, Op::Load(Kind::Int, Place::at(Base::Slot(slot))));
     let next = out.int(Binary::Add, rounds, 1);
     out.effect(Op::Check(Test::Depth, next, Operand::Int(0)));
     out.effect(Op::SetRounds(slot, next));
-    arguments.push(next);
     function.blocks[block].exit = Exit::Jump(Edge { target: head, arguments });
 
-    let mut body = std::mem::take(&mut function.blocks[ENTRY]);
+    let body = std::mem::take(&mut function.blocks[ENTRY]);
     let params: Vec<_> = body.params.iter().map(|&reg| function.regs.push(function.regs[reg])).collect();
-    let arguments = params.iter().map(|&reg| reg.into()).chain([Operand::Int(0)]).collect();
+    let arguments = params.iter().map(|&reg| reg.into()).collect();
     function.blocks[ENTRY] = Block { params, exit: Exit::Jump(Edge { target: head, arguments }), ..Block::default() };
     function.builder(ENTRY).effect(Op::SetRounds(slot, Operand::Int(0)));
-    body.params.push(rounds);
     function.blocks.push(body);
     function.renumber();
     true
