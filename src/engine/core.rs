@@ -178,7 +178,7 @@ impl Core<'_, '_> {
                 });
             }
             Frames::Compiled(frame) => {
-                self.run.tiering().maps().each_instruction(frame, |at, times| chain.add_repeated(at, times))
+                self.run.tiering().maps().each_run(frame, |run, times| chain.add_repeated(run, times))
             }
         });
         self.run.fail(fault, chain.finish(), self.number);

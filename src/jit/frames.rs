@@ -108,18 +108,34 @@ impl FrameMaps {
         trap.expect("every failure is marked")
     }
 
-    /// Visits the lvm instruction at which each procedure stands, inlined or not, innermost first,
-    /// and how many activations in a row stand there.
-    pub fn each_instruction(&self, innermost: Frame, mut visit: impl FnMut(u32, u64)) {
+    /// Visits the lvm instructions at which the procedures stand, inlined or not, innermost first.
+    /// They come in runs, each with how often it is repeated, since recursion may be millions deep.
+    pub fn each_run(&self, innermost: Frame, mut visit: impl FnMut(&[u32], u64)) {
+        let (mut run, mut times, mut repeated) = (Vec::new(), 0, None::<&Mark>);
         self.walk(innermost, |map, mark, frame_pointer| {
-            visit(mark.site.instruction, 1);
+            if repeated.is_some_and(|repeated| std::ptr::eq(repeated, mark)) {
+                times += 1;
+                return true;
+            }
+            visit(&run, times);
+            run.clear();
+            run.push(mark.site.instruction);
+            (times, repeated) = (1, Some(mark));
             for Inlined { call, rounds } in mark.site.callers(&map.inlined) {
+                let Some(slot) = rounds else {
+                    run.push(call.instruction);
+                    continue;
+                };
                 // SAFETY: the slot is in this frame, and is set before any code that it applies to.
-                let count = |slot| unsafe { *(frame_pointer.wrapping_add_signed(map.rounds[&slot]) as *const u64) };
-                visit(call.instruction, rounds.map_or(1, count));
+                let rounds = unsafe { *(frame_pointer.wrapping_add_signed(map.rounds[&slot]) as *const u64) };
+                visit(&run, 1);
+                visit(&[call.instruction], rounds);
+                run.clear();
+                repeated = None;
             }
             true
         });
+        visit(&run, times);
     }
 
     pub fn add_roots(&self, innermost: Frame, roots: &mut Roots) {
