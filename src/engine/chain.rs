@@ -38,7 +38,7 @@ impl<'a> ChainBuilder<'a> {
     pub fn add_repeated(&mut self, run: &[u32], times: u64) {
         let shown = times.min(2 * END as u64);
         (0..shown).flat_map(|_| run).for_each(|&instruction| self.add(instruction));
- let placed = run.iter().filter(|&&instruction| self.program.position(instruction).is_some());
+        let placed = run.iter().filter(|&&instruction| self.program.position(instruction).is_some());
         self.omitted += (times - shown) * placed.count() as u64;
     }
 

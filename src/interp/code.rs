@@ -63,7 +63,9 @@ pub(super) enum Field {
 pub(super) struct Writer {
     words: Vec<u32>,
     pub notes: Vec<Note>,
-    previous: Option<(usize, Opcode)>,
+    /// Each instruction, and the index of its first word.
+    opcodes: Vec<Opcode>,
+    starts: Vec<usize>,
     /// The words that are to hold the distance to a block.
     jumps: Vec<(usize, BlockId)>,
 }
@@ -73,14 +75,9 @@ impl Writer {
         self.words.len()
     }
 
-    /// Writes an instruction, and fuses the one before with it. Only that one's code changes, so
-    /// jumps and returns can still arrive between the two.
     pub fn write(&mut self, opcode: Opcode, fields: impl IntoIterator<Item = Field>) {
-        if let Some((at, previous)) = self.previous.replace((self.position(), opcode))
-            && let Some(fused) = previous.fused_with(opcode)
-        {
-            self.words[at] = fused;
-        }
+        self.opcodes.push(opcode);
+        self.starts.push(self.position());
         self.words.push(opcode as u32);
         for field in fields {
             match field {
@@ -103,7 +100,14 @@ impl Writer {
         self.notes.push(Note { end: self.position(), instruction, kind });
     }
 
+    /// Fills in the jumps, and fuses each instruction with those after it. Only its own code changes, so
+    /// jumps and returns can still arrive at the others.
     pub fn link(&mut self, starts: &Table<BlockId, usize>) -> Box<[Cell<u32>]> {
+        for (number, &start) in self.starts.iter().enumerate() {
+            let end = self.starts.get(number + 1).copied().unwrap_or(self.words.len());
+            debug_assert_eq!((end - start) * size_of::<u32>(), self.opcodes[number].form().bytes());
+            self.words[start] = Opcode::code_for(&self.opcodes[number..]);
+        }
         for &(at, target) in &self.jumps {
             self.words[at] = (starts[target].wrapping_sub(at + 1).wrapping_mul(size_of::<u32>())) as u32;
         }

@@ -12,7 +12,7 @@ pub(super) use threaded::run;
 
 #[cfg(threaded)]
 mod threaded {
-    use super::super::opcode::with_instruction_set;
+    use super::super::opcode::{Form, with_instruction_set};
     use super::{Flow, Opcode, Registers, Run};
 
     /// All that changes is in the arguments, and so stays in machine registers.
@@ -20,67 +20,116 @@ mod threaded {
     #[repr(transparent)]
     struct Handler(unsafe fn(usize, usize, &Run, *const Handler) -> bool);
 
-    /// One instruction. As a function of its own it is specialised once, not once for each pair.
-    #[inline(always)]
-    unsafe fn step<const OPCODE: usize>(registers: &mut Registers, run: &Run) -> Flow {
-        // SAFETY: passed on to the caller.
-        unsafe { registers.execute(const { Opcode::ALL[OPCODE].form() }, run) }
+    /// Instructions in a row, as a type, so that each handler is compiled for its own.
+    trait Phrase {
+        const BYTES: usize;
+        type Targets;
+
+        /// Reads where all results go, before any is stored. A processor that does not let a load pass
+        /// a store of unknown address would otherwise wait for each operand in turn.
+        ///
+        /// # Safety
+        /// These instructions must start `ahead` bytes after the registers' `ip`.
+        unsafe fn targets(registers: Registers, ahead: usize) -> Self::Targets;
+
+        /// # Safety
+        /// The registers must be at these instructions.
+        unsafe fn execute(registers: &mut Registers, targets: Self::Targets, run: &Run) -> Flow;
     }
 
-    /// Defines a handler that runs its instructions in a row, unless one jumps, and then dispatches.
-    macro_rules! handler {
-        ($name:ident, $($opcode:ident),+) => {
-            unsafe fn $name<$(const $opcode: usize),+>(ip: usize, fp: usize, run: &Run, table: *const Handler) -> bool {
-                let mut registers = Registers { ip, fp };
-                // SAFETY: the assembler gives this handler's code only to these instructions, in this order.
-                unsafe {
-                    $(match step::<$opcode>(&mut registers, run) {
-                        Flow::Next => {}
-                        Flow::Jumped => return dispatch(registers, run, table),
-                        Flow::Leave { finished } => return finished,
-                    })+
-                    dispatch(registers, run, table)
+    struct One<const OPCODE: usize>;
+
+    impl<const OPCODE: usize> One<OPCODE> {
+        const FORM: Form = Opcode::ALL[OPCODE].form();
+    }
+
+    impl<const OPCODE: usize> Phrase for One<OPCODE> {
+        const BYTES: usize = Self::FORM.bytes();
+        type Targets = u32;
+
+        #[inline(always)]
+        unsafe fn targets(registers: Registers, ahead: usize) -> u32 {
+            // SAFETY: passed on to the caller.
+            unsafe { registers.last_word(ahead, Self::FORM) }
+        }
+
+        #[inline(always)]
+        unsafe fn execute(registers: &mut Registers, target: u32, run: &Run) -> Flow {
+            // SAFETY: passed on to the caller.
+            unsafe { registers.execute(Self::FORM, target, run) }
+        }
+    }
+
+    impl<First: Phrase, Second: Phrase> Phrase for (First, Second) {
+        const BYTES: usize = First::BYTES + Second::BYTES;
+        type Targets = (First::Targets, Second::Targets);
+
+        #[inline(always)]
+        unsafe fn targets(registers: Registers, ahead: usize) -> Self::Targets {
+            // SAFETY: passed on to the caller.
+            unsafe { (First::targets(registers, ahead), Second::targets(registers, ahead + First::BYTES)) }
+        }
+
+        #[inline(always)]
+        unsafe fn execute(registers: &mut Registers, (first, second): Self::Targets, run: &Run) -> Flow {
+            // SAFETY: passed on to the caller.
+            unsafe {
+                match First::execute(registers, first, run) {
+                    Flow::Next => Second::execute(registers, second, run),
+                    flow => flow,
                 }
             }
-        };
+        }
     }
 
-    handler!(single, ONLY);
-    handler!(pair, FIRST, SECOND);
+    unsafe fn handler<P: Phrase>(ip: usize, fp: usize, run: &Run, table: *const Handler) -> bool {
+        let mut registers = Registers { ip, fp };
+        // SAFETY: the assembler gives this handler's code only to these instructions.
+        unsafe {
+            let targets = P::targets(registers, 0);
+            match P::execute(&mut registers, targets, run) {
+                Flow::Next => dispatch::<0>(registers, run, table),
+                Flow::Jumped => dispatch::<1>(registers, run, table),
+                Flow::Leave { finished } => finished,
+            }
+        }
+    }
+
+    macro_rules! phrase {
+        (($only:ident)) => { One<{ Opcode::$only as usize }> };
+        (($first:ident $($rest:ident)+)) => { (phrase!(($first)), phrase!(($($rest)+))) };
+    }
 
     macro_rules! declare_handlers {
-        (forms { $($name:ident = $form:tt,)* } first [$($first:ident)*] second $second:tt) => {
-            const PLAIN: usize = [$(Opcode::$name,)*].len();
-            const ROWS: usize = [$(Opcode::$first,)*].len();
-            const COLUMNS: usize = declare_handlers!(@count $second);
-
+        (forms { $($name:ident = $form:tt,)* } first [$($first:tt)*] second $second:tt) => {
             #[repr(C)]
-            struct Handlers([Handler; PLAIN], [[Handler; COLUMNS]; ROWS]);
+            struct Handlers([Handler; Opcode::ALL.len()], [[Handler; Opcode::SECOND.len()]; Opcode::FIRST.len()]);
 
-            static HANDLERS: Handlers = Handlers(
-                [$(Handler(single::<{ Opcode::$name as usize }>),)*],
-                [$(declare_handlers!(@row $first $second),)*],
-            );
+            static HANDLERS: Handlers =
+                Handlers([$(Handler(handler::<phrase!(($name))>),)*], [$(declare_handlers!(@row $first $second),)*]);
         };
-        (@count [$($second:ident)*]) => { [$(Opcode::$second,)*].len() };
-        (@row $first:ident [$($second:ident)*]) => {
-            [$(Handler(pair::<{ Opcode::$first as usize }, { Opcode::$second as usize }>),)*]
-        };
+        (@row $first:tt [$($second:tt)*]) => { [$(Handler(handler::<(phrase!($first), phrase!($second))>),)*] };
     }
 
     with_instruction_set!(declare_handlers);
 
+    /// A jump that always goes one way is much the cheaper, so each `WAY` out of a handler has its own.
     #[inline(always)]
-    unsafe fn dispatch(registers: Registers, run: &Run, table: *const Handler) -> bool {
-        // SAFETY: `ip` is at an instruction, and the table has a handler for every code.
-        unsafe { (*table.add(registers.code() as usize)).0(registers.ip, registers.fp, run, table) }
+    unsafe fn dispatch<const WAY: u8>(registers: Registers, run: &Run, table: *const Handler) -> bool {
+        // SAFETY: `ip` is at an instruction, and the table has a handler for every code. The assembly is
+        // only a comment, which keeps the compiler from merging the ways.
+        unsafe {
+            let (Handler(mut next), mut ip) = (*table.add(registers.code() as usize), registers.ip);
+            std::arch::asm!("/* {} {} {} */", const WAY, inout(reg) next, inout(reg) ip, options(nomem, nostack, preserves_flags));
+            next(ip, registers.fp, run, table)
+        }
     }
 
     /// # Safety
     /// The registers must be at an instruction and at a frame of its procedure.
     pub unsafe fn run(registers: Registers, run: &Run) -> bool {
         // SAFETY: passed on to the caller.
-        unsafe { dispatch(registers, run, (&raw const HANDLERS).cast()) }
+        unsafe { dispatch::<0>(registers, run, (&raw const HANDLERS).cast()) }
     }
 }
 
@@ -91,11 +140,11 @@ pub(super) unsafe fn run(mut registers: Registers, run: &Run) -> bool {
     #[cfg(feature = "count-pairs")]
     let mut pairs = super::pairs::Pairs::default();
     loop {
-        // SAFETY: every instruction leaves the registers at another. A superinstruction's second
-        // half is still in the code, so running only the first is right.
+        // SAFETY: every instruction leaves the registers at another. All of a superinstruction
+        // is still in the code, so running only its first instruction is right.
         let (opcode, flow) = unsafe {
-            let opcode = Opcode::first_of(registers.code());
-            (opcode, registers.execute(opcode.form(), run))
+            let opcode = Opcode::parts_of(registers.code()).expect("the assembler wrote it")[0][0];
+            (opcode, registers.execute(opcode.form(), registers.last_word(0, opcode.form()), run))
         };
         #[cfg(feature = "count-pairs")]
         pairs.count(opcode, matches!(flow, Flow::Next));

@@ -36,31 +36,34 @@ const STOPPED: Flow = Flow::Leave { finished: false };
 
 impl Registers {
     /// # Safety
-    /// `ip` must be at an instruction of this form.
+    /// `ip` must be at an instruction of this form, whose `last` word has been read already.
     #[inline(always)]
-    pub unsafe fn execute(&mut self, form: Form, run: &Run) -> Flow {
+    pub unsafe fn execute(&mut self, form: Form, last: u32, run: &Run) -> Flow {
         // SAFETY: see the module's header.
         unsafe {
             self.operand::<u32>();
             match form {
                 Form::Move(source) => {
                     let value = self.source(source);
-                    self.result(value)
+                    self.result(last, value)
                 }
                 Form::Unary(op) => {
                     let value = op.apply(self.reg());
-                    self.result(value)
+                    self.result(last, value)
                 }
                 Form::Binary(op, left, right) => {
                     let value = op.apply(self.source(left), self.source(right));
-                    self.result(value)
+                    self.result(last, value)
                 }
                 Form::DivByPowerOfTwo | Form::ModByPowerOfTwo => {
                     let (dividend, exponent) = (self.reg() as i64, self.operand::<u32>());
                     let bias = (dividend >> 63) & !(-1i64).wrapping_shl(exponent);
                     let quotient = (dividend + bias).wrapping_shr(exponent);
                     let divides = matches!(form, Form::DivByPowerOfTwo);
-                    self.result(if divides { quotient } else { dividend - quotient.wrapping_shl(exponent) } as u64)
+                    self.result(
+                        last,
+                        if divides { quotient } else { dividend - quotient.wrapping_shl(exponent) } as u64,
+                    )
                 }
 
                 Form::Jump => self.jump_if(true),
@@ -74,8 +77,8 @@ impl Registers {
                 }
 
                 Form::Load(width, addressing) => match (self.place(addressing, width), width) {
-                    (Some(address), Width::Byte) => self.result((*(address as *const u8)).into()),
-                    (Some(address), Width::Word) => self.result(*(address as *const u64)),
+                    (Some(address), Width::Byte) => self.result(last, (*(address as *const u8)).into()),
+                    (Some(address), Width::Word) => self.result(last, *(address as *const u64)),
                     (None, _) => self.check(false, run),
                 },
                 Form::Store(width, addressing, source) => {
@@ -87,7 +90,7 @@ impl Registers {
                     Flow::Next
                 }
                 Form::Address(addressing) => match self.place(addressing, Width::Word) {
-                    Some(address) => self.result(address as u64),
+                    Some(address) => self.result(last, address as u64),
                     None => self.check(false, run),
                 },
                 Form::CopyMemory => {
@@ -120,14 +123,14 @@ impl Registers {
                 Form::Call => self.call(run),
                 Form::Return => self.leave_frame(),
                 Form::Leave => Flow::Leave { finished: true },
-                Form::New => self.new_object(run),
+                Form::New => self.new_object(last, run),
                 Form::Service => {
                     let (service, argument) = (self.operand::<Service>(), self.reg());
-                    self.serve(service, argument, run)
+                    self.serve(service, argument, last, run)
                 }
                 Form::LoadShared => {
                     let value = self.shared(run).load(Ordering::SeqCst);
-                    self.result(value)
+                    self.result(last, value)
                 }
                 Form::StoreShared => {
                     self.shared(run).store(self.reg(), Ordering::SeqCst);
@@ -148,6 +151,16 @@ impl Registers {
     pub unsafe fn code(self) -> u32 {
         // SAFETY: an instruction starts with its code.
         unsafe { *(self.ip as *const u32) }
+    }
+
+    /// The last word of an instruction, which for one with a result says where that goes.
+    ///
+    /// # Safety
+    /// An instruction of this form must start `ahead` bytes after `ip`.
+    #[inline(always)]
+    pub unsafe fn last_word(self, ahead: usize, form: Form) -> u32 {
+        // SAFETY: the word is inside that instruction.
+        unsafe { *((self.ip + ahead + form.bytes()) as *const u32).sub(1) }
     }
 
     #[inline(always)]
@@ -179,12 +192,10 @@ impl Registers {
     }
 
     #[inline(always)]
-    unsafe fn result(&mut self, value: u64) -> Flow {
+    unsafe fn result(&mut self, offset: u32, value: u64) -> Flow {
+        self.ip += size_of_val(&offset);
         // SAFETY: the operand is an offset into the frame, or that of an argument just above it.
-        unsafe {
-            let offset = self.operand();
-            *self.word(offset) = value;
-        }
+        unsafe { *self.word(offset) = value };
         Flow::Next
     }
 
@@ -227,8 +238,6 @@ impl Registers {
         if !taken {
             return Flow::Next;
         }
-        // Keeps this a branch: as a conditional move it would hold up every later instruction.
-        std::sync::atomic::compiler_fence(Ordering::SeqCst);
         self.ip = self.ip.wrapping_add_signed(distance as isize);
         Flow::Jumped
     }
@@ -292,26 +301,26 @@ impl Registers {
     }
 
     #[inline(always)]
-    unsafe fn new_object(&mut self, run: &Run) -> Flow {
+    unsafe fn new_object(&mut self, last: u32, run: &Run) -> Flow {
         // SAFETY: the bump region is zeroed room on the heap.
         unsafe {
             let (header, bytes, allocation) = (self.operand::<u64>(), self.operand::<u32>(), self.operand::<u32>());
             let (bump, start) = (&run.context.bump, run.context.bump.next.get());
             if start + bytes as usize > bump.limit.get() {
                 std::hint::cold_path();
-                return self.serve(Service::Allocate, allocation.into(), run);
+                return self.serve(Service::Allocate, allocation.into(), last, run);
             }
             bump.next.set(start + bytes as usize);
             *(start as *mut u64) = header;
-            self.result((start + WORD) as u64)
+            self.result(last, (start + WORD) as u64)
         }
     }
 
     #[inline(always)]
-    unsafe fn serve(&mut self, service: Service, argument: u64, run: &Run) -> Flow {
+    unsafe fn serve(&mut self, service: Service, argument: u64, last: u32, run: &Run) -> Flow {
         match run.serve(service, argument, self.frame()) {
             // SAFETY: a result register comes next.
-            Some(value) => unsafe { self.result(value) },
+            Some(value) => unsafe { self.result(last, value) },
             None => STOPPED,
         }
     }

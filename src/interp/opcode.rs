@@ -63,6 +63,39 @@ pub enum Form {
     Mark,
 }
 
+impl Form {
+    /// The length of such an instruction in bytes.
+    pub const fn bytes(self) -> usize {
+        let words = match self {
+            Self::Fail | Self::Return | Self::Leave => 0,
+            Self::Jump | Self::CheckNotZero | Self::CheckRealNotZero | Self::Mark => 1,
+            Self::Unary(_) | Self::CheckFitsInt | Self::CheckExact(_) | Self::LoadShared | Self::StoreShared => 2,
+            Self::Tick => 2,
+            Self::DivByPowerOfTwo | Self::ModByPowerOfTwo | Self::CheckIndex | Self::Enter { .. } | Self::Service => 3,
+            Self::Call => 4,
+            Self::CopyMemory | Self::CheckWithin | Self::New => 5,
+            Self::Move(source) => source.words() + 1,
+            Self::Binary(_, left, right) => left.words() + right.words() + 1,
+            Self::Branch(_, source) | Self::BranchReal(_, _, source) => source.words() + 2,
+            Self::Load(_, at) | Self::Address(at) => at.words() + 1,
+            Self::Store(_, at, source) => at.words() + source.words(),
+        };
+        (1 + words) * size_of::<u32>()
+    }
+}
+
+impl Source {
+    const fn words(self) -> usize {
+        if let Self::Reg = self { 1 } else { 2 }
+    }
+}
+
+impl Addressing {
+    const fn words(self) -> usize {
+        if let Self::Indexed { scaled, checked } = self { 3 + scaled as usize + 2 * checked as usize } else { 2 }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Source {
     Reg,
@@ -90,8 +123,8 @@ pub enum Addressing {
 
 /// Hands the whole declaration to another macro.
 ///
-/// Any instruction of `first` that is followed by one of `second` becomes a superinstruction, which
-/// runs both with one dispatch. The lists come from counts of adjacent pairs: see `pairs.rs`.
+/// Any phrase of `first` that is followed by one of `second` becomes a superinstruction, which runs
+/// both with one dispatch. The lists come from counts of adjacent pairs: see `pairs.rs`.
 macro_rules! with_instruction_set {
     ($receiver:ident) => {
         $receiver! {
@@ -199,14 +232,22 @@ macro_rules! with_instruction_set {
                 Mark = [Mark],
             }
             first [
-                Move MoveK Add AddK Sub Mul MulK DivPower ModK ModPower AddReal SubReal MulReal MulRealK
-                IfEq IfNe IfLt IfLe IfEqK IfNeK IfLeK IfGtK Load LoadVia LoadAt LoadByteAt
-                Store StoreAt StoreIndexed StoreByteAtK Address AddressVia AddressAt CheckIndex CheckNotZero Enter New Tick
+                (Move) (MoveK) (Add) (AddK) (Sub) (Mul) (MulK) (DivPower) (ModK) (ModPower) (AddReal) (SubReal)
+                (MulReal) (IfLt) (IfLe) (IfEqK) (IfNeK) (IfLeK) (IfGtK) (Load) (LoadVia) (LoadAt) (LoadScaled)
+                (LoadByteAt) (Store) (StoreAt) (StoreIndexed) (Address) (AddressAt) (AddressUnchecked) (CheckIndex)
+                (MulRealK) (StoreVia) (StoreByteAtK) (CheckNotZero) (Enter) (EnterLarge) (New) (Tick)
+                (AddressAt LoadAt) (AddressAt CheckIndex) (CheckIndex LoadAt) (LoadAt AddK) (LoadAt Add) (AddK LoadAt)
+                (AddK Address) (Load AddK) (Load Load) (Load MulReal) (Enter Load) (MulReal AddReal) (MulReal MulReal)
+                (CheckNotZero Mod)
             ]
             second [
-                Move MoveK Add AddK Sub Mul MulK DivPower ModK ModPower AddReal SubReal MulReal MulRealK
-                Jump IfEq IfNe IfLt IfLe IfEqK IfNeK IfLeK IfGtK Load LoadVia LoadAt LoadByteAt
-                Store StoreAt StoreIndexed StoreByteAtK Address AddressAt CheckIndex Call Return
+                (Move) (MoveK) (Add) (AddK) (Sub) (Mul) (MulK) (DivPower) (ModK) (ModPower) (AddReal) (SubReal)
+                (MulReal) (IfLt) (IfLe) (IfEqK) (IfNeK) (IfLeK) (IfGtK) (Load) (LoadVia) (LoadAt) (LoadScaled)
+                (LoadByteAt) (Store) (StoreAt) (StoreIndexed) (Address) (AddressAt) (AddressUnchecked) (CheckIndex)
+                (Jump) (IfEq) (IfNe) (Call) (Return) (Service)
+                (AddK IfLe) (AddK IfLeK) (AddK IfLt) (AddK LoadAt) (AddK Store) (AddressAt LoadAt) (LoadAt IfLe)
+                (LoadAt StoreIndexed) (Load Load) (MulReal AddReal) (AddReal Store) (Move Call) (Address Call)
+                (Store Return) (CheckNotZero Mod)
             ]
         }
     };
@@ -215,8 +256,8 @@ macro_rules! with_instruction_set {
 pub(super) use with_instruction_set;
 
 macro_rules! declare_opcodes {
-    (forms { $($name:ident = [$($form:tt)*],)* } first [$($first:ident)*] second [$($second:ident)*]) => {
-        #[derive(Clone, Copy, Debug, PartialEq)]
+    (forms { $($name:ident = [$($form:tt)*],)* } first [$(($($first:ident)+))*] second [$(($($second:ident)+))*]) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[repr(u32)]
         pub enum Opcode {
             $($name,)*
@@ -224,8 +265,8 @@ macro_rules! declare_opcodes {
 
         impl Opcode {
             pub const ALL: &[Self] = &[$(Self::$name,)*];
-            const FIRST: &[Self] = &[$(Self::$first,)*];
-            const SECOND: &[Self] = &[$(Self::$second,)*];
+            pub const FIRST: &[&[Self]] = &[$(&[$(Self::$first),+],)*];
+            pub const SECOND: &[&[Self]] = &[$(&[$(Self::$second),+],)*];
 
             pub const fn form(self) -> Form {
                 match self {
@@ -253,20 +294,26 @@ use crate::lvm::Relation::{Eq, Ge, Gt, Le, Lt, Ne};
 with_instruction_set!(declare_opcodes);
 
 impl Opcode {
-    /// The code of the superinstruction for this opcode and the next. They are numbered row by row,
-    /// after the plain opcodes.
-    pub fn fused_with(self, next: Self) -> Option<u32> {
-        let row = Self::FIRST.iter().position(|&first| first == self)?;
-        let column = Self::SECOND.iter().position(|&second| second == next)?;
-        Some((Self::ALL.len() + row * Self::SECOND.len() + column) as u32)
+    /// The code that runs the most of these instructions in one go. Superinstructions are numbered row by
+    /// row, after the plain opcodes.
+    pub fn code_for(sequence: &[Self]) -> u32 {
+        let matching = |phrases: &'static [&[Self]], from: usize| {
+            let rest = &sequence[from..];
+            phrases.iter().map(|phrase| phrase.len()).enumerate().filter(move |&(at, _)| rest.starts_with(phrases[at]))
+        };
+        let fused = matching(Self::FIRST, 0).flat_map(|(row, first)| {
+            let code = move |column| Self::ALL.len() + row * Self::SECOND.len() + column;
+            matching(Self::SECOND, first).map(move |(column, second)| (first + second, code(column)))
+        });
+        fused.max().map_or(sequence[0] as u32, |(_, code)| code as u32)
     }
 
-    /// The opcode that a code starts with.
+    /// The instructions that a code runs, in two parts.
     #[cfg(any(test, not(threaded)))]
-    pub fn first_of(code: u32) -> Self {
-        match (code as usize).checked_sub(Self::ALL.len()) {
-            Some(pair) => Self::FIRST[pair / Self::SECOND.len()],
-            None => Self::ALL[code as usize],
-        }
+    pub fn parts_of(code: u32) -> Option<[&'static [Self]; 2]> {
+        Some(match (code as usize).checked_sub(Self::ALL.len()) {
+            Some(fused) => [Self::FIRST.get(fused / Self::SECOND.len())?, Self::SECOND[fused % Self::SECOND.len()]],
+            None => [std::slice::from_ref(&Self::ALL[code as usize]), &[]],
+        })
     }
 }

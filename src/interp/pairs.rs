@@ -30,7 +30,7 @@ impl Drop for Pairs {
         counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         for ((first, second), count) in counts {
             let (first, second) = (Opcode::ALL[first], Opcode::ALL[second]);
-            let fused = if first.fused_with(second).is_some() { "fused" } else { "apart" };
+            let fused = if Opcode::code_for(&[first, second]) != first as u32 { "fused" } else { "apart" };
             eprintln!("{:7.3}% {first:?} {second:?} {fused}", 100.0 * count as f64 / self.total as f64);
         }
     }

@@ -81,8 +81,12 @@ fn depth_after(program: &Program, memory: &CoreMemory, opcodes: &[Opcode], left:
     let (counter, mut out, mut room) = (Cell::new(left as u32), Writer::default(), [0u64; 8]);
     let room = room.as_mut_ptr() as usize;
     let mut gauge_at = 0;
-    for &opcode in opcodes.iter().chain(&[Opcode::Service, Opcode::Leave]) {
-        gauge_at = if opcode == Opcode::Service { out.position() } else { gauge_at };
+    for (number, &opcode) in opcodes.iter().chain(&[Opcode::Service, Opcode::Leave]).enumerate() {
+        // An instruction that is fused with none comes first, so that the one under test must dispatch.
+        if number == opcodes.len() {
+            gauge_at = out.position();
+            out.write(Opcode::Mark, [Short(0)]);
+        }
         out.write(opcode, operands(opcode.form(), &counter));
         out.note(0, NoteKind::Tick(ENTRY));
     }
@@ -119,11 +123,9 @@ fn depth_after(program: &Program, memory: &CoreMemory, opcodes: &[Opcode], left:
 fn no_handler_grows_the_native_stack() {
     let module = lvm::read(b"(() ((info 1 8 0 0 0 14 0) (begin 1 14 0 0 9 0 0) (end 1 14)))").unwrap();
     let (program, memory) = (verify(module, Dialect::default()).unwrap(), CoreMemory::new(0, 1 << 20).unwrap());
-    let continuing = || Opcode::ALL.iter().copied().filter(|opcode| !matches!(opcode, Opcode::Leave | Opcode::Fail));
-    let pairs = continuing().flat_map(|first| continuing().map(move |second| vec![first, second]));
-    let fused = pairs.filter(|pair| pair[0].fused_with(pair[1]).is_some());
+    let continuing = all_handlers().filter(|opcodes| !matches!(opcodes[0], Opcode::Leave | Opcode::Fail));
     let mut usual = None;
-    for opcodes in [Vec::new()].into_iter().chain(continuing().map(|opcode| vec![opcode])).chain(fused) {
+    for opcodes in [Vec::new()].into_iter().chain(continuing) {
         for left in 1..=3 {
             let depth = depth_after(&program, &memory, &opcodes, left);
             assert_eq!(depth, *usual.get_or_insert(depth), "{opcodes:?} did not jump");
@@ -132,10 +134,12 @@ fn no_handler_grows_the_native_stack() {
 }
 
 #[test]
-fn a_superinstruction_starts_with_its_first_half() {
-    for &first in Opcode::ALL {
-        for code in Opcode::ALL.iter().filter_map(|&second| first.fused_with(second)) {
-            assert_eq!(Opcode::first_of(code), first);
-        }
+fn every_handler_is_chosen_for_its_instructions() {
+    for opcodes in all_handlers() {
+        assert_eq!(Opcode::parts_of(Opcode::code_for(&opcodes)).unwrap().concat(), opcodes);
     }
+}
+
+fn all_handlers() -> impl Iterator<Item = Vec<Opcode>> {
+    (0..).map_while(Opcode::parts_of).map(|parts| parts.concat())
 }
