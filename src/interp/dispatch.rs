@@ -83,7 +83,7 @@ mod threaded {
     }
 
     unsafe fn handler<P: Phrase>(ip: usize, fp: usize, run: &Run, table: *const Handler) -> bool {
-        let mut registers = Registers { ip, fp };
+        let mut registers = Registers::new(ip, fp);
         // SAFETY: the assembler gives this handler's code only to these instructions.
         unsafe {
             let targets = P::targets(registers, 0);
@@ -144,7 +144,10 @@ pub(super) unsafe fn run(mut registers: Registers, run: &Run) -> bool {
         // is still in the code, so running only its first instruction is right.
         let (opcode, flow) = unsafe {
             let opcode = Opcode::parts_of(registers.code()).expect("the assembler wrote it")[0][0];
-            (opcode, registers.execute(opcode.form(), registers.last_word(0, opcode.form()), run))
+            (opcode, {
+                registers = Registers::new(registers.ip, registers.fp);
+                registers.execute(opcode.form(), registers.last_word(0, opcode.form()), run)
+            })
         };
         #[cfg(feature = "count-pairs")]
         pairs.count(opcode, matches!(flow, Flow::Next));

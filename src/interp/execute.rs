@@ -21,6 +21,8 @@ pub(super) struct Registers {
     pub ip: usize,
     /// The address of the frame.
     pub fp: usize,
+    /// The register that this handler has last written, and its value.
+    recent: Option<(u32, u64)>,
 }
 
 pub(super) enum Flow {
@@ -35,6 +37,11 @@ pub(super) enum Flow {
 const STOPPED: Flow = Flow::Leave { finished: false };
 
 impl Registers {
+    #[inline(always)]
+    pub fn new(ip: usize, fp: usize) -> Self {
+        Self { ip, fp, recent: None }
+    }
+
     /// # Safety
     /// `ip` must be at an instruction of this form, whose `last` word has been read already.
     #[inline(always)]
@@ -56,7 +63,7 @@ impl Registers {
                     self.result(last, value)
                 }
                 Form::DivByPowerOfTwo | Form::ModByPowerOfTwo => {
-                    let (dividend, exponent) = (self.reg() as i64, self.operand::<u32>());
+                    let (dividend, exponent) = (self.fresh() as i64, self.operand::<u32>());
                     let bias = (dividend >> 63) & !(-1i64).wrapping_shl(exponent);
                     let quotient = (dividend + bias).wrapping_shr(exponent);
                     let divides = matches!(form, Form::DivByPowerOfTwo);
@@ -68,11 +75,11 @@ impl Registers {
 
                 Form::Jump => self.jump_if(true),
                 Form::Branch(relation, right) => {
-                    let holds = relation.holds(self.reg() as i64, self.source(right) as i64);
+                    let holds = relation.holds(self.fresh() as i64, self.source(right) as i64);
                     self.jump_if(holds)
                 }
                 Form::BranchReal(relation, outcome, right) => {
-                    let holds = relation.holds(f64::from_bits(self.reg()), f64::from_bits(self.source(right)));
+                    let holds = relation.holds(f64::from_bits(self.fresh()), f64::from_bits(self.source(right)));
                     self.jump_if(holds == outcome)
                 }
 
@@ -185,15 +192,29 @@ impl Registers {
         }
     }
 
+    /// Like `reg`, for an operand that the previous instruction has probably just computed. Taking it
+    /// from there saves the wait for a load that follows a store.
+    #[inline(always)]
+    unsafe fn fresh(&mut self) -> u64 {
+        // SAFETY: the operand is an offset into the frame.
+        unsafe {
+            match (self.operand::<u32>(), self.recent) {
+                (offset, Some((written, value))) if offset == written => value,
+                (offset, _) => self.word(offset).read_volatile(),
+            }
+        }
+    }
+
     #[inline(always)]
     unsafe fn source(&mut self, source: Source) -> u64 {
         // SAFETY: the next operand is of this kind.
-        unsafe { if let Source::Reg = source { self.reg() } else { self.operand() } }
+        unsafe { if let Source::Reg = source { self.fresh() } else { self.operand() } }
     }
 
     #[inline(always)]
     unsafe fn result(&mut self, offset: u32, value: u64) -> Flow {
         self.ip += size_of_val(&offset);
+        self.recent = Some((offset, value));
         // SAFETY: the operand is an offset into the frame, or that of an argument just above it.
         unsafe { *self.word(offset) = value };
         Flow::Next
@@ -269,6 +290,7 @@ impl Registers {
             }
             *self.word(header::GLOBALS) = run.context.globals() as u64;
             *self.word(header::FRAME) = self.fp as u64;
+            self.recent = None;
             self.word(locals).write_bytes(0, if few { 4 } else { locals_bytes as usize / WORD });
         }
         Flow::Next
@@ -287,7 +309,7 @@ impl Registers {
             }
             *self.word(frame + header::RETURN) = self.ip as u64;
             *self.word(frame + header::CALLER) = self.fp as u64;
-            *self = Self { ip: code, fp: self.fp + frame as usize };
+            *self = Self::new(code, self.fp + frame as usize);
         }
         Flow::Jumped
     }
@@ -296,7 +318,7 @@ impl Registers {
     unsafe fn leave_frame(&mut self) -> Flow {
         // SAFETY: whoever made the frame wrote these two words.
         let (ip, fp) = unsafe { (*self.word(header::RETURN), *self.word(header::CALLER)) };
-        *self = Self { ip: ip as usize, fp: fp as usize };
+        *self = Self::new(ip as usize, fp as usize);
         Flow::Jumped
     }
 

@@ -130,7 +130,7 @@ impl<'a> Interpreter<'a> {
     /// # Safety
     /// The arguments must be values of the types of its parameters.
     pub unsafe fn call(&self, procedure: ProcedureId, arguments: &[u64], host: &dyn Host) -> bool {
-        let registers = Registers { ip: self.entry(procedure), fp: self.context.data_top.get() };
+        let registers = Registers::new(self.entry(procedure), self.context.data_top.get());
         let word = |offset: u32| (registers.fp + offset as usize) as *mut u64;
         // SAFETY: the data stack has slack for a header and arguments, and the code checks for the rest.
         unsafe {

@@ -114,7 +114,7 @@ fn depth_after(program: &Program, memory: &CoreMemory, opcodes: &[Opcode], left:
             *((fp + offset as usize) as *mut usize) = word;
         }
         let run = Run { interpreter: &interpreter, context, host: &gauge };
-        assert!(dispatch::run(Registers { ip: code.start(), fp }, &run));
+        assert!(dispatch::run(Registers::new(code.start(), fp), &run));
     }
     gauge.0.get()
 }
