@@ -81,6 +81,14 @@ pub fn may_execute_memory() -> bool {
     })
 }
 
+/// Whether address space is scarce, as under `ulimit -v`.
+pub(crate) fn address_space_is_limited() -> bool {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: `getrlimit` writes only to `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &raw mut limit) };
+    limit.rlim_cur != libc::RLIM_INFINITY
+}
+
 /// The bytes of memory in this machine, if the system tells.
 pub(crate) fn physical_memory() -> Option<usize> {
     // SAFETY: `sysconf` only reads settings.

@@ -53,8 +53,12 @@ pub enum Binary {
     ModFloor,
     DivEuclid,
     ModEuclid,
+    /// Neither operand is negative.
     DivUnsigned,
     ModUnsigned,
+    /// Both operands fit 31 bits.
+    DivNarrow,
+    ModNarrow,
     /// The upper word of the product.
     MulHigh,
     MulHighUnsigned,
@@ -84,8 +88,8 @@ impl Binary {
             Self::ModFloor => a.wrapping_rem(b) + if rounded_up() { b } else { 0 },
             Self::DivEuclid => a.wrapping_div_euclid(b),
             Self::ModEuclid => a.wrapping_rem_euclid(b),
-            Self::DivUnsigned => return left / right,
-            Self::ModUnsigned => return left % right,
+            Self::DivUnsigned | Self::DivNarrow => return left / right,
+            Self::ModUnsigned | Self::ModNarrow => return left % right,
             Self::MulHigh => ((i128::from(a) * i128::from(b)) >> 64) as i64,
             Self::MulHighUnsigned => ((u128::from(left) * u128::from(right)) >> 64) as i64,
             Self::And => a & b,
@@ -104,11 +108,11 @@ impl Binary {
     }
 
     pub fn is_quotient(self) -> bool {
-        matches!(self, Self::Div | Self::DivFloor | Self::DivEuclid | Self::DivUnsigned)
+        matches!(self, Self::Div | Self::DivFloor | Self::DivEuclid | Self::DivUnsigned | Self::DivNarrow)
     }
 
     pub fn is_remainder(self) -> bool {
-        matches!(self, Self::Mod | Self::ModFloor | Self::ModEuclid | Self::ModUnsigned)
+        matches!(self, Self::Mod | Self::ModFloor | Self::ModEuclid | Self::ModUnsigned | Self::ModNarrow)
     }
 
     /// Whether it divides integers, and so must not run with a zero on its right.

@@ -3,6 +3,7 @@
 mod hardship;
 mod limits;
 mod reports;
+mod tiering;
 mod usage;
 
 use std::ffi::OsStr;

@@ -119,7 +119,7 @@ impl<'a> Heap<'a> {
         let ahead = if self.stress || self.tracer.is_some() { 0 } else { LANDMARK_DISTANCE };
         let space = &mut self.new_objects;
         if space.used == 0 {
-            space.reserve(self.allowance, self.stats.collections > 0)?;
+            space.reserve(self.allowance)?;
         }
         let (header, end) = (space.start() + space.used, self.allowance.min(space.used + bytes + ahead));
         // SAFETY: the allowance is reserved, and no object lies above `used`.
@@ -136,7 +136,7 @@ impl<'a> Heap<'a> {
         self.trace(format_args!("GC: START USED={} FREE={}\n", self.used(), self.free()))?;
         let (started, cpu_before) = (Instant::now(), self.tracer.map(|_| user_time()));
         let roots = roots();
-        self.spare.reserve(self.used().max(WORD), self.used() > 1 << 20)?;
+        self.spare.reserve(self.used().max(WORD))?;
         // SAFETY: the caller vouches for the roots, and the spare space can now hold everything.
         unsafe { copy::evacuate(&roots, [&self.survivors, &self.new_objects], &mut self.spare, self.shapes) };
         std::mem::swap(&mut self.survivors, &mut self.spare);

@@ -1,14 +1,14 @@
 //! A stretch of objects laid end to end.
 
 use super::shape::{Header, Shapes, WORD};
-use crate::mapping::HUGE_PAGE;
+use crate::mapping::{HUGE_PAGE, address_space_is_limited};
 use crate::{Fault, Mapping};
 
 /// About how far apart landmarks are. Finding the object around an address walks at most this far.
 pub(super) const LANDMARK_DISTANCE: usize = 16 << 10;
 
 /// Reserving more than is needed costs nothing, and spares a growing heap new pages.
-const GENEROUS_RESERVATION: usize = 128 << 20;
+const GENEROUS_RESERVATION: usize = 4 << 30;
 
 pub(super) struct Space {
     mapping: Mapping,
@@ -30,11 +30,16 @@ impl Space {
     }
 
     /// Makes sure that an empty space can hold `bytes`.
-    pub fn reserve(&mut self, bytes: usize, huge_pages: bool) -> Result<(), Fault> {
+    pub fn reserve(&mut self, bytes: usize) -> Result<(), Fault> {
         if bytes > self.mapping.size() {
             *self = Self::new();
-            let map = |bytes| Mapping::new(bytes, if huge_pages { 0 } else { HUGE_PAGE });
-            self.mapping = map(bytes.saturating_mul(2).max(GENEROUS_RESERVATION)).or_else(|_| map(bytes))?;
+            let map = |bytes| Mapping::new(bytes, HUGE_PAGE);
+            let ample = if address_space_is_limited() {
+                bytes.saturating_add(bytes / 4)
+            } else {
+                bytes.max(GENEROUS_RESERVATION)
+            };
+            self.mapping = map(ample).or_else(|_| map(bytes))?;
         }
         Ok(())
     }

@@ -56,6 +56,12 @@ impl Lowering<'_> {
             Binary::Mod => ins.srem(x, y),
             Binary::DivUnsigned => ins.udiv(x, y),
             Binary::ModUnsigned => ins.urem(x, y),
+            Binary::DivNarrow | Binary::ModNarrow => {
+                let [x, y] = [x, y].map(|operand| self.builder.ins().ireduce(I32, operand));
+                let narrow =
+                    if op == Binary::DivNarrow { self.builder.ins().udiv(x, y) } else { self.builder.ins().urem(x, y) };
+                self.builder.ins().uextend(I64, narrow)
+            }
             // The first factor is tied to a register, and that should be the constant.
             Binary::MulHigh => ins.smulhi(y, x),
             Binary::MulHighUnsigned => ins.umulhi(y, x),
@@ -141,6 +147,11 @@ impl Lowering<'_> {
             Test::Exact(op) => {
                 let y = self.value(second);
                 let (result, overflows) = match op {
+                    // A comparison is cheaper than Cranelift's way of reading the overflow flag.
+                    Binary::Add if second.int().is_some_and(|constant| constant > 0) => {
+                        let sum = self.builder.ins().iadd(x, y);
+                        (sum, self.builder.ins().icmp(IntCC::SignedLessThan, sum, x))
+                    }
                     Binary::Add => self.builder.ins().sadd_overflow(x, y),
                     Binary::Sub => self.builder.ins().ssub_overflow(x, y),
                     _ => self.builder.ins().smul_overflow(x, y),

@@ -218,12 +218,15 @@ impl Lowering<'_> {
     /// `near` is the edge whose target should come next.
     fn branch(&mut self, condition: Condition, edges: &[Edge; 2], near: usize) {
         let test = self.condition(condition, near != 0);
-        // Each edge gets a block, so that its constants and moves cost the other nothing.
+        // An edge with arguments gets a block, so that its constants and moves cost the other nothing.
+        let mut step = |edge: &Edge| {
+            if edge.arguments.is_empty() { self.blocks[edge.target] } else { self.builder.create_block() }
+        };
         // Cranelift places the second first.
-        let steps = [1 - near, near].map(|number| (self.builder.create_block(), &edges[number]));
+        let steps = [1 - near, near].map(|number| (step(&edges[number]), &edges[number]));
         self.builder.ins().brif(test, steps[0].0, &[], steps[1].0, &[]);
         let is_cold = self.is_cold;
-        for (step, edge) in steps {
+        for (step, edge) in steps.into_iter().filter(|(_, edge)| !edge.arguments.is_empty()) {
             self.is_cold = is_cold || self.function.blocks[edge.target].heat == Heat::Cold;
             self.builder.seal_block(step);
             self.enter(step);

@@ -85,7 +85,10 @@ impl Interval {
         let (natural, divisor_is_natural) = (self.low >= 0, other.low >= 0);
         match op {
             Binary::Add | Binary::Sub | Binary::Mul => self.exact(op, other).unwrap_or(Self::ALL),
-            _ if op.is_quotient() && divisor_is_natural && (natural || op != Binary::DivUnsigned) => {
+            _ if op.is_quotient()
+                && divisor_is_natural
+                && (natural || !matches!(op, Binary::DivUnsigned | Binary::DivNarrow)) =>
+            {
                 let ends =
                     [(self.low, other.low), (self.low, other.high), (self.high, other.low), (self.high, other.high)];
                 let quotients = ends.map(|(a, b)| Self::exactly(op.apply(a as u64, b.max(1) as u64) as i64));
@@ -93,7 +96,9 @@ impl Interval {
             }
             Binary::ModEuclid => Self::new(0, largest_remainder),
             Binary::Mod if natural => Self::new(0, largest_remainder),
-            Binary::ModFloor | Binary::ModUnsigned if divisor_is_natural => Self::new(0, largest_remainder),
+            Binary::ModFloor | Binary::ModUnsigned | Binary::ModNarrow if divisor_is_natural => {
+                Self::new(0, largest_remainder)
+            }
             Binary::Mod | Binary::ModFloor => Self::new(-largest_remainder, largest_remainder),
             Binary::And if divisor_is_natural => Self::new(0, other.high),
             Binary::ShiftRight => match other.single() {

@@ -41,7 +41,12 @@ fn improved(op: &Op, function: &Function, ranges: &Ranges) -> Option<Op> {
         Op::Unary(Unary::Wrap32, value) => ranges.get(value).is_within(Interval::INT32).then_some(Op::Copy(value)),
         Op::Binary(op, left, right) if op.is_division() && function.type_of(left) == Type::Int => {
             let (dividend, divisor) = (ranges.get(left), ranges.get(right));
-            let unsigned = if op.is_quotient() { Binary::DivUnsigned } else { Binary::ModUnsigned };
+            let unsigned = match (op.is_quotient(), dividend.hull(divisor).is_within(Interval::INT32)) {
+                (true, true) => Binary::DivNarrow,
+                (false, true) => Binary::ModNarrow,
+                (true, false) => Binary::DivUnsigned,
+                (false, false) => Binary::ModUnsigned,
+            };
             if dividend.low < 0 || divisor.low < 0 {
                 None
             } else if dividend.high < divisor.low {

@@ -5,8 +5,8 @@
 use rustc_hash::FxHashSet;
 
 use crate::ir::Binary::{
-    Add, And, Div, DivEuclid, DivFloor, DivUnsigned, Mod, ModEuclid, ModFloor, ModUnsigned, Mul, MulHigh,
-    MulHighUnsigned, ShiftRight, ShiftRightUnsigned, Sub, Xor,
+    Add, And, Div, DivEuclid, DivFloor, DivNarrow, DivUnsigned, Mod, ModEuclid, ModFloor, ModNarrow, ModUnsigned, Mul,
+    MulHigh, MulHighUnsigned, ShiftRight, ShiftRightUnsigned, Sub, Xor,
 };
 use crate::ir::{Binary, Condition, Function, Op, Operand};
 use crate::lvm::Relation;
@@ -23,8 +23,16 @@ pub fn expand_division(function: &mut Function, _: &Context) -> bool {
             Op::Binary(op, a, Operand::Int(b @ 2..)) if op.is_division() => by_constant(op, a, b, out),
             Op::Binary(op @ (DivFloor | ModFloor | DivEuclid | ModEuclid), a, b) => rounded(op, a, b, out),
             // One division serves for both results.
-            Op::Binary(op @ (Mod | ModUnsigned), a, b) if with_quotient.contains(&(a, b)) => {
-                let quotient = out.int(if op == Mod { Div } else { DivUnsigned }, a, b);
+            Op::Binary(op @ (Mod | ModUnsigned | ModNarrow), a, b) if with_quotient.contains(&(a, b)) => {
+                let quotient = out.int(
+                    match op {
+                        Mod => Div,
+                        ModNarrow => DivNarrow,
+                        _ => DivUnsigned,
+                    },
+                    a,
+                    b,
+                );
                 remainder(a, quotient, b, out)
             }
             _ => return out.insts.push(inst),
@@ -40,7 +48,6 @@ fn remainder(dividend: Operand, quotient: Operand, divisor: Operand, out: &mut B
     out.int(Sub, dividend, product)
 }
 
-/// The unsigned operations are only used on operands that are not negative.
 fn by_constant(op: Binary, a: Operand, divisor: i64, out: &mut Builder) -> Operand {
     let exponent = (divisor.count_ones() == 1).then(|| i64::from(divisor.ilog2()));
     let quotient = match (op, exponent) {
@@ -56,6 +63,11 @@ fn by_constant(op: Binary, a: Operand, divisor: i64, out: &mut Builder) -> Opera
         }
         (_, Some(_)) if op.is_remainder() => return out.int(And, a, divisor - 1),
         (_, Some(exponent)) => out.int(ShiftRight, a, exponent),
+        (DivNarrow | ModNarrow, None) => {
+            let shift = 32 + i64::from(divisor.ilog2());
+            let product = out.int(Mul, a, (1u64 << shift).div_ceil(divisor as u64) as i64);
+            out.int(ShiftRightUnsigned, product, shift)
+        }
         (DivUnsigned | ModUnsigned, None) => natural_quotient(a, divisor, out),
         (Div | Mod, None) => {
             let (multiplier, shift) = reciprocal(divisor);
