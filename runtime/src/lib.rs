@@ -8,6 +8,7 @@ mod fault;
 mod heap;
 mod mapping;
 pub mod process;
+mod stack;
 mod stop;
 mod streams;
 
@@ -17,7 +18,8 @@ pub use context::{Context, CoreMemory, GLOBALS_OFFSET};
 pub use cores::Cores;
 pub use fault::Fault;
 pub use heap::{Bump, Heap, HeapSize, HeapStats, Root, Roots, Run, Shape, ShapeId, Shapes, Tracer, WORD};
-pub use mapping::{Mapping, may_execute_memory, prefer_huge_pages};
+pub use mapping::{Mapping, may_execute_memory};
+pub use stack::Stack;
 pub use stop::Stop;
 pub use streams::Streams;
 

@@ -1,5 +1,6 @@
 //! Memory straight from the system: zeroed, and free of charge until it is touched.
 
+use std::ops::Range;
 use std::ptr;
 
 use crate::Fault;
@@ -33,7 +34,7 @@ impl Mapping {
             return Err(refused);
         }
         let mapping = Self { start: start.cast(), len };
-        prefer_huge_pages(mapping.start().saturating_add(huge_from), mapping.start() + len);
+        mapping.prefer_huge_pages(huge_from..len);
         Ok(mapping)
     }
 
@@ -43,6 +44,21 @@ impl Mapping {
 
     pub fn size(&self) -> usize {
         self.len
+    }
+
+    /// Only a hint. The offsets must be multiples of a huge page.
+    pub(crate) fn prefer_huge_pages(&self, offsets: Range<usize>) {
+        #[cfg(target_os = "linux")]
+        if !offsets.is_empty() {
+            // SAFETY: this advice changes neither the contents nor the protection of any memory.
+            unsafe { libc::madvise(self.start.wrapping_add(offsets.start).cast(), offsets.len(), libc::MADV_HUGEPAGE) };
+        }
+    }
+
+    /// Makes it a guard page.
+    pub(crate) fn forbid_first_page(&self) {
+        // SAFETY: the page is in this mapping, which has handed out no references.
+        unsafe { libc::mprotect(self.start.cast(), 1, libc::PROT_NONE) };
     }
 
     /// Gives the pages from `offset` on back to the system. What they held is lost.
@@ -61,15 +77,6 @@ impl Drop for Mapping {
             // SAFETY: the range is exactly what `new` mapped.
             unsafe { libc::munmap(self.start.cast(), self.len) };
         }
-    }
-}
-
-/// Asks for huge pages between two addresses. It is only a hint.
-pub fn prefer_huge_pages(start: usize, end: usize) {
-    #[cfg(target_os = "linux")]
-    if let Some(start) = start.checked_next_multiple_of(HUGE_PAGE).filter(|&start| start < end) {
-        // SAFETY: this advice changes neither the contents nor the protection of any memory.
-        unsafe { libc::madvise(start as *mut libc::c_void, end - start, libc::MADV_HUGEPAGE) };
     }
 }
 

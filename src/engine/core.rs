@@ -2,13 +2,14 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::Ordering;
 
-use lucajit_runtime::{Context, Fault, Heap, HeapSize, Root, Roots, Tracer, locked, prefer_huge_pages};
+use lucajit_runtime::{Context, Fault, Heap, HeapSize, Root, Roots, Tracer, locked};
 
 use super::chain::ChainBuilder;
-use super::run::{Alive, Run};
+use super::run::Run;
 use super::tiering::Status;
 use super::{CallChain, Failure, Tier};
 use crate::interp::{self, Interpreter, Point, Tick};
@@ -21,13 +22,11 @@ const HOT: u32 = 1_000;
 /// How many more pass before the interpreter looks again for the code, or for a request to stop.
 const POLL: u32 = 400;
 
-/// Runs the main procedure on this thread, whose stack has `stack_bytes`.
-pub(super) fn run(run: &Run, number: u32, context: &Context, stack_bytes: usize, alive: Alive) {
+/// Runs the main procedure on this thread, whose present stack has these addresses.
+pub(super) fn run(run: &Run, number: u32, context: &Context, stack: Range<usize>) {
     let (program, config) = (run.program, run.config);
-    let stack_top = &raw const alive as usize;
-    let stack_limit = stack_top - stack_bytes + jit::STACK_SLACK;
+    let stack_limit = stack.start + jit::STACK_SLACK;
     context.stack_limit.set(stack_limit);
-    prefer_huge_pages(stack_limit, (stack_top - (1 << 20)) & !0xffff);
     // SAFETY: this global exists in every program, and is an integer.
     unsafe { *((context.globals() + program.globals[CORE_NUMBER].offset as usize) as *mut u64) = number.into() };
 
@@ -43,7 +42,7 @@ pub(super) fn run(run: &Run, number: u32, context: &Context, stack_bytes: usize,
         run,
         number,
         context,
-        stack_middle: stack_limit.midpoint(stack_top),
+        stack_middle: stack_limit.midpoint(stack.end),
         heap: RefCell::new(Heap::new(&program.types.shapes, &context.bump, size, config.gc_stress, tracer)),
         // SAFETY: the run has made both as large as the program says.
         interpreter: unsafe { Interpreter::new(program, context, options) },

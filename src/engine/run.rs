@@ -1,13 +1,13 @@
 //! One run of a program, from its memory and threads to its outcome.
 
 use std::sync::{Arc, Mutex, OnceLock, mpsc};
-use std::thread;
+use std::thread::{self, Scope, ScopedJoinHandle};
 use std::time::Instant;
 
-use lucajit_runtime::{CoreMemory, Cores, Fault, Mapping, Stop, Streams, WORD, locked};
+use lucajit_runtime::{CoreMemory, Cores, Fault, Mapping, Stack, Stop, Streams, WORD, locked};
 
 use super::tiering::Tiering;
-use super::watch::watch;
+use super::watch::{needs_watching, watch};
 use super::{CallChain, Config, Failure, Frame, Outcome, Stats, Tier, core};
 use crate::ir::Program;
 use crate::jit;
@@ -17,6 +17,9 @@ use crate::jit;
 const NATIVE_STACK_BYTES: usize = 512 << 20;
 const DATA_STACK_BYTES: usize = 256 << 20;
 const LEAST_STACK_BYTES: usize = 16 << 20;
+
+/// A core's thread only switches to its real stack.
+const THREAD_STACK_BYTES: usize = 256 << 10;
 
 /// What the cores of a run share.
 pub(super) struct Run<'a, 'io> {
@@ -77,30 +80,45 @@ impl Run<'_, '_> {
         };
         let memories = (0..program.cores).map(memory).collect::<Result<Vec<_>, _>>()?;
 
-        let run = &*self;
-        Ok(thread::scope(|scope| {
-            let (running, cores) = mpsc::channel();
-            let mut threads = Vec::new();
-            for (memory, number) in memories.iter().zip(0..) {
-                let spawn = |bytes| {
-                    let alive = Alive { stop: &run.stop, _running: running.clone() };
-                    let body = move || core::run(run, number, memory.context(), bytes, alive);
-                    let builder = thread::Builder::new().name(format!("core {number}")).stack_size(bytes);
-                    builder.spawn_scoped(scope, body).map_err(|_| Fault::MemoryRefused { bytes })
-                };
-                match with_less_if_refused(share(NATIVE_STACK_BYTES), spawn) {
-                    Ok(thread) => threads.push(thread),
-                    Err(fault) => run.fail(fault, CallChain::default(), number),
-                }
+        let stack = |_| with_less_if_refused(share(NATIVE_STACK_BYTES), Stack::new);
+        let stacks = (0..program.cores).map(stack).collect::<Result<Vec<_>, _>>()?;
+        Ok(self.run_on(&memories, stacks))
+    }
+
+    /// Core 0 runs on the calling thread, so most runs start no thread at all.
+    fn run_on(&self, memories: &[CoreMemory], stacks: Vec<Stack>) -> Vec<(Frame, u64)> {
+        let (running, ended) = mpsc::channel();
+        let core = |((memory, mut stack), number): ((_, Stack), _)| {
+            let alive = Alive { stop: &self.stop, _running: running.clone() };
+            move || {
+                let _alive = alive;
+                stack.run(|addresses| core::run(self, number, CoreMemory::context(memory), addresses));
             }
-            drop(running);
-            let samples = watch(run, &memories, &cores);
-            // A panic can only come from the caller's streams, and is theirs to see.
-            if let Some(panic) = threads.into_iter().find_map(|thread| thread.join().err()) {
-                std::panic::resume_unwind(panic);
+        };
+        let mut cores: Vec<_> = memories.iter().zip(stacks).zip(0..).map(core).collect();
+        drop(running);
+        thread::scope(|scope| {
+            let first = cores.remove(0);
+            let watcher = needs_watching(self.config).then(|| self.spawn(scope, move || watch(self, memories, &ended)));
+            let others: Vec<_> = cores.into_iter().filter_map(|core| self.spawn(scope, core)).collect();
+            if self.stop.is_requested() {
+                drop(first)
+            } else {
+                first()
             }
-            samples
-        }))
+            others.into_iter().for_each(join);
+            watcher.flatten().map(join).unwrap_or_default()
+        })
+    }
+
+    /// Ends the run if the system has no thread to give.
+    fn spawn<'scope, T: Send + 'scope>(
+        &self,
+        scope: &'scope Scope<'scope, '_>,
+        work: impl FnOnce() -> T + Send + 'scope,
+    ) -> Option<ScopedJoinHandle<'scope, T>> {
+        let spawned = thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn_scoped(scope, work);
+        spawned.map_err(|_| self.fail(Fault::MemoryRefused { bytes: THREAD_STACK_BYTES }, CallChain::default(), 0)).ok()
     }
 
     /// Ends the run on all cores. Only the first failure counts.
@@ -139,7 +157,7 @@ impl Run<'_, '_> {
 }
 
 /// Held by a core's thread while it lives. If that panics, the other cores stop instead of waiting for it.
-pub(super) struct Alive<'a> {
+struct Alive<'a> {
     stop: &'a Stop,
     _running: mpsc::Sender<()>,
 }
@@ -150,6 +168,11 @@ impl Drop for Alive<'_> {
             self.stop.request();
         }
     }
+}
+
+/// A panic can only come from the caller's streams, and is theirs to see.
+fn join<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// Under a limit on address space, a smaller stack is better than none.

@@ -1,5 +1,4 @@
-//! What the calling thread does while the cores run: it keeps time, passes on a cancellation and
-//! takes the profiler's samples.
+//! A thread beside the cores that keeps time, passes on a cancellation and takes the profiler's samples.
 
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -8,12 +7,16 @@ use std::time::Duration;
 use lucajit_runtime::{CoreMemory, Stop};
 use rustc_hash::FxHashMap;
 
-use super::Frame;
 use super::chain::frame_at;
 use super::run::Run;
+use super::{Config, Frame};
 
 const SAMPLE_PERIOD: Duration = Duration::from_micros(200);
 const CANCEL_PERIOD: Duration = Duration::from_millis(5);
+
+pub(super) fn needs_watching(config: &Config) -> bool {
+    config.timeout.is_some() || config.cancel.is_some() || config.profile
+}
 
 /// Returns, with the samples, when all senders are gone.
 pub(super) fn watch(run: &Run, memories: &[CoreMemory], cores: &Receiver<()>) -> Vec<(Frame, u64)> {
