@@ -97,10 +97,10 @@ impl Core<'_, '_> {
             unsafe { self.interpreter.call(run.program.main, &[], self) };
             return;
         }
-        match run.tiering().whole_program(&run.stop) {
-            Ok(entry) => _ = self.enter(entry, 0),
-            Err(_) if run.stop.is_requested() => run.fail(Fault::Cancelled, CallChain::default(), self.number),
-            Err(reason) => run.end(Failure::NoJit(reason)),
+        match run.tiering().whole_program() {
+            Some(Ok(entry)) => _ = self.enter(entry, 0),
+            None => run.fail(Fault::Cancelled, CallChain::default(), self.number),
+            Some(Err(reason)) => run.end(Failure::NoJit(reason)),
         }
     }
 

@@ -4,11 +4,12 @@
 //! so it spends no time on a loop that has ended meanwhile.
 
 use std::collections::hash_map;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use lucajit_runtime::{Stop, locked};
+use lucajit_runtime::locked;
 use rustc_hash::FxHashMap;
 
 use super::{Compilation, Stats};
@@ -16,6 +17,7 @@ use crate::ir::{BlockId, ENTRY, ProcedureId, Program};
 use crate::jit::{Compiled, Compiler, Entry, FrameMaps, Settings};
 
 const COMPILER_STACK_BYTES: usize = 16 << 20;
+const STOP_PERIOD: Duration = Duration::from_millis(5);
 
 /// A procedure from its start, or from the head of one of its loops.
 pub(super) type Unit = (ProcedureId, BlockId);
@@ -61,14 +63,37 @@ impl Tiering {
         self.maps.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The entry to the main procedure, with everything compiled.
-    pub fn whole_program(&self, stop: &Stop) -> Result<Entry, String> {
+    /// The entry to the main procedure, with everything compiled. Gives `None` if the run is stopped first.
+    pub fn whole_program(self: &Arc<Self>) -> Option<Result<Entry, String>> {
+        let Some(stop) = &self.settings.stop else { return Some(self.compile_everything()) };
+        // Cranelift cannot be interrupted, so it works on a thread that can be left behind.
+        let (sender, receiver) = mpsc::channel();
+        if let Err(reason) = self.detach(move |tiering| _ = sender.send(tiering.compile_everything())) {
+            return Some(Err(reason));
+        }
+        loop {
+            match receiver.recv_timeout(STOP_PERIOD) {
+                _ if stop.is_requested() => return None,
+                Err(RecvTimeoutError::Timeout) => {}
+                result => return Some(result.unwrap_or_else(|_| Err("the compiler has failed".into()))),
+            }
+        }
+    }
+
+    fn compile_everything(&self) -> Result<Entry, String> {
         let compile = || {
-            let (entry, reports) = self.with_compiler(|compiler| compiler.whole_program(&|| !stop.is_requested()))?;
+            let (entry, reports) = self.with_compiler(Compiler::whole_program)?;
             locked(&self.state).compilations = reports.into_iter().map(|report| self.record(report, ENTRY)).collect();
             Ok(entry)
         };
         self.whole_program.get_or_init(compile).clone()
+    }
+
+    /// Starts a thread that nobody joins, so the end of a run never waits for the compiler.
+    fn detach(self: &Arc<Self>, work: impl FnOnce(&Self) + Send + 'static) -> Result<(), String> {
+        let tiering = Arc::clone(self);
+        let builder = thread::Builder::new().name("compiler".into()).stack_size(COMPILER_STACK_BYTES);
+        builder.spawn(move || work(&tiering)).map(drop).map_err(|error| format!("no thread to compile on: {error}"))
     }
 
     /// Asks for a unit, and compiles it here and now if the caller would `wait`.
@@ -94,11 +119,7 @@ impl Tiering {
             self.wake.notify_one();
         }
         if !std::mem::replace(&mut state.has_thread, true) {
-            // Nobody joins it, so the end of a run never waits for the compiler.
-            let tiering = Arc::clone(self);
-            let builder = thread::Builder::new().name("compiler".into()).stack_size(COMPILER_STACK_BYTES);
-            state.no_jit =
-                builder.spawn(move || tiering.work()).err().map(|error| format!("no thread to compile on: {error}"));
+            state.no_jit = self.detach(Self::work).err();
         }
         Status::Pending
     }

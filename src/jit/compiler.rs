@@ -12,6 +12,7 @@ use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget, default_libcall_names};
+use lucajit_runtime::Stop;
 use rustc_hash::FxHashMap;
 
 use super::frames::{FrameMap, FrameMaps};
@@ -29,7 +30,7 @@ pub struct Settings {
     /// Every collection must find alive exactly what it would in the interpreter.
     pub exact_heap: bool,
     /// A flag to poll in loops and calls.
-    pub stop: Option<lucajit_runtime::Stop>,
+    pub stop: Option<Stop>,
     /// The address of the program's shared words.
     pub shared_memory: usize,
     pub profile: bool,
@@ -111,12 +112,12 @@ impl Compiler {
         Ok(Self { program, settings, optimiser, isa, module, trampoline, links, exits, maps, unpublished, unlinked })
     }
 
-    /// Compiles the main procedure and all that it calls. `go_on` is asked before each procedure.
-    pub fn whole_program(&mut self, go_on: &dyn Fn() -> bool) -> Attempt<(Entry, Vec<Compiled>)> {
+    /// Compiles the main procedure and all that it calls.
+    pub fn whole_program(&mut self) -> Attempt<(Entry, Vec<Compiled>)> {
         let (mut pending, mut reports) = (vec![self.program.main], Vec::new());
         self.declare_procedure(self.program.main)?;
         while let Some(id) = pending.pop() {
-            if !go_on() {
+            if self.settings.stop.as_ref().is_some_and(Stop::is_requested) {
                 return Err("the run was stopped".into());
             }
             let started = Instant::now();
