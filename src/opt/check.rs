@@ -1,7 +1,9 @@
 //! Checks the IR after each pass in test builds, so that a fault names the pass that made it.
 
 use super::analysis::{Cfg, reverse_postorder};
-use crate::ir::{Base, Binary, BlockId, Condition, Domain, ENTRY, Exit, Function, Inst, Op, Operand, Reg, Type, Unary};
+use crate::ir::{
+    Base, Binary, BlockId, Condition, Domain, ENTRY, Exit, Function, Inst, Op, Operand, Place, Reg, Type, Unary,
+};
 
 pub fn check(function: &Function) -> Result<(), String> {
     if !reverse_postorder(function).into_iter().eq(function.blocks.ids()) {
@@ -69,7 +71,7 @@ fn is_comparable(function: &Function, Condition { left, right, domain, .. }: Con
 fn is_well_typed(function: &Function, inst: &Inst) -> bool {
     let result = inst.result().map_or(Type::Int, |reg| function.regs[reg]);
     let has = |operand, ty| has_type(function, operand, ty);
-    let is_sound_place = |place: crate::ir::Place| {
+    let is_sound_place = |place: Place| {
         place.index.is_none_or(|index| function.regs[index] == Type::Int)
             && !matches!(place.base, Base::Reg(reg) if !function.regs[reg].is_reference())
     };

@@ -1,7 +1,7 @@
 //! The optimiser: from the verifier's IR to what the code generator takes.
 //!
 //! Cranelift selects instructions and allocates registers. All else happens here, where the whole
-//! program is in view. [`Context::optimise`] lists the passes in order.
+//! program is in view. `pipeline.rs` lists the passes in order.
 
 #![forbid(unsafe_code)]
 
@@ -10,6 +10,7 @@ mod check;
 mod edit;
 mod entries;
 mod passes;
+mod pipeline;
 mod prepare;
 mod ssa;
 #[cfg(test)]
@@ -19,17 +20,12 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 pub use analysis::Passing;
-use analysis::{Interval, Memory, Summaries};
+use analysis::{Interval, Summaries};
 pub use entries::FrameInput;
 pub use passes::Layout;
+use pipeline::Context;
 
-use crate::ir::{BlockId, FrameLayout, Function, Op, Operand, Printer, ProcedureId, Program, Table, Type};
-
-/// A larger function is only cleaned, so that it gets less optimisation instead of a long wait.
-const LARGEST_OPTIMISED: usize = 20_000;
-
-/// How many levels of calls may be inlined.
-const INLINING_DEPTH: usize = 4;
+use crate::ir::{BlockId, FrameLayout, Function, Op, ProcedureId, Program, Table, Type};
 
 pub struct Optimiser {
     program: Arc<Program>,
@@ -169,103 +165,4 @@ impl Optimiser {
     fn context(&self, procedure: ProcedureId) -> Context<'_> {
         Context { optimiser: self, procedure, parameter_ranges: Vec::new(), fired: Vec::new(), checks_removed: 0 }
     }
-}
-
-/// The optimisation of one function.
-struct Context<'a> {
-    optimiser: &'a Optimiser,
-    procedure: ProcedureId,
-    parameter_ranges: Vec<Interval>,
-    fired: Vec<&'static str>,
-    checks_removed: usize,
-}
-
-impl Context<'_> {
-    fn optimise(mut self, mut function: Function, inputs: Option<Vec<FrameInput>>) -> Optimised {
-        let f = &mut function;
-        if f.size() <= LARGEST_OPTIMISED && !self.optimiser.exact_heap {
-            self.run(f, "share calls", passes::share_recursive_calls);
-            for _ in 0..INLINING_DEPTH {
-                if !self.run(f, "inline", passes::inline_calls) {
-                    break;
-                }
-                self.run(f, "promote slots", passes::promote_slots);
-            }
-            self.run(f, "inline base cases", passes::inline_base_cases);
-            self.run(f, "thread jumps", passes::thread_jumps);
-            self.run(f, "promote in loops", passes::promote_in_loops);
-            self.run(f, "forward loads", passes::forward_loads);
-            self.run(f, "ranges", passes::apply_ranges);
-            self.run(f, "addressing", passes::share_bases);
-            self.run(f, "rotate", passes::rotate_loops);
-            self.run(f, "hoist", passes::hoist_invariants);
-            if self.run(f, "version", passes::version_loops) {
-                self.run(f, "hoist", passes::hoist_invariants);
-                self.run(f, "ranges", passes::apply_ranges);
-            }
-            self.run(f, "promote in loops", passes::promote_in_loops);
-            self.run(f, "forward loads", passes::forward_loads);
-            self.run(f, "divide", passes::expand_division);
-            self.run(f, "if-convert", passes::convert_ifs);
-            self.run(f, "vectorise", passes::vectorise_loops);
-            self.run(f, "carry", passes::carry_stored_values);
-            self.run(f, "unroll", passes::unroll_loops);
-            if self.run(f, "addressing", passes::expand_addressing) {
-                self.run(f, "hoist", passes::hoist_invariants);
-            }
-            self.run(f, "shorten skips", passes::shorten_skips);
-        } else {
-            self.run(f, "divide", passes::expand_division);
-        }
-        self.finish(function, inputs)
-    }
-
-    fn finish(self, mut function: Function, inputs: Option<Vec<FrameInput>>) -> Optimised {
-        passes::hoist_constants(&mut function);
-        self.check(&function, "hoisting constants");
-        let layout = passes::lay_out(&function);
-        Optimised { function, inputs, layout, passes: self.fired, checks_removed: self.checks_removed }
-    }
-
-    /// Runs a pass, and cleans up after it. Gives whether it changed anything.
-    fn run(
-        &mut self,
-        function: &mut Function,
-        name: &'static str,
-        pass: impl Fn(&mut Function, &Context) -> bool,
-    ) -> bool {
-        let checks_before = hot_checks(function);
-        if !pass(function, self) {
-            return false;
-        }
-        self.check(function, name);
-        passes::clean(function, Some(self.summaries()));
-        self.check(function, "the cleaning");
-        self.checks_removed += checks_before.saturating_sub(hot_checks(function));
-        if !self.fired.contains(&name) {
-            self.fired.push(name);
-        }
-        true
-    }
-
-    fn check(&self, function: &Function, after: &str) {
-        if cfg!(debug_assertions)
-            && let Err(fault) = check::check(function)
-        {
-            panic!("after {after}: {fault}\n{}", Printer { program: &self.optimiser.program, function }.function(""));
-        }
-    }
-
-    fn summaries(&self) -> &Summaries {
-        self.optimiser.summaries()
-    }
-
-    fn memory(&self, function: &Function) -> Memory<'_> {
-        Memory::new(function, &self.optimiser.program, self.summaries(), &self.summaries()[self.procedure].targets)
-    }
-}
-
-fn hot_checks(function: &Function) -> usize {
-    let hot = function.blocks.values().filter(|block| block.heat != crate::ir::Heat::Cold);
-    hot.flat_map(|block| &block.insts).filter(|inst| matches!(inst.op, Op::Check(_, Operand::Reg(_), _))).count()
 }

@@ -1,6 +1,7 @@
 //! From the verifier's form of a function to the optimiser's.
 
 use super::analysis::{Cfg, Interval, Ranges};
+use super::pipeline::LARGEST_OPTIMISED;
 use super::{passes, ssa};
 use crate::ir::{BlockId, ENTRY, Exit, Function, Inst, Liveness, Op, Operand, Reg, Site, Table, Type};
 
@@ -72,7 +73,7 @@ fn keep_references(function: &mut Function) {
 /// The range of each variable whenever control reaches a block of a procedure.
 pub fn ranges_at(procedure: &Function, block: BlockId) -> Table<Reg, Interval> {
     let mut found = procedure.regs.beside(Interval::ALL);
-    if procedure.size() > super::LARGEST_OPTIMISED {
+    if procedure.size() > LARGEST_OPTIMISED {
         return found;
     }
     let mut function = procedure.clone();

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::analysis::Cfg;
-use crate::ir::{BlockId, Function, Operand, Reg, Table};
+use crate::ir::{BlockId, Function, Operand, Reg, Table, Type};
 
 /// Gives each assignment a register of its own, with block parameters where several meet.
 pub fn repair(function: &mut Function) {
@@ -46,7 +46,7 @@ pub fn repair(function: &mut Function) {
 /// `merged` lists the registers that each block needs a new parameter for.
 fn rename(function: &mut Function, cfg: &Cfg, is_repeated: &Table<Reg, bool>, merged: &Table<BlockId, Vec<Reg>>) {
     // Where no assignment reaches, no use needs the value, and any will do.
-    let unassigned = |(reg, ty): (Reg, &crate::ir::Type)| if is_repeated[reg] { ty.zero() } else { reg.into() };
+    let unassigned = |(reg, ty): (Reg, &Type)| if is_repeated[reg] { ty.zero() } else { reg.into() };
     let mut current: Table<Reg, Operand> = function.regs.iter().map(unassigned).collect();
     let mut undo = Vec::new();
     let mut open: Vec<(BlockId, usize)> = Vec::new();

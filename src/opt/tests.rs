@@ -1,8 +1,9 @@
 //! For each pass, that it does its work, and that it holds back where it must.
 //! Whether the results are right is the business of the conformance and differential tests.
 
+use super::pipeline::LARGEST_OPTIMISED;
 use super::*;
-use crate::ir::{Heat, verify};
+use crate::ir::{ENTRY, Heat, Printer, verify};
 use crate::lang::Language;
 use crate::lvm::Dialect;
 use crate::source::Source;
@@ -273,7 +274,7 @@ fn the_main_program_continues_with_unchanging_variables_as_constants() {
 fn the_checker_finds_a_use_that_no_assignment_reaches() {
     let mut function = entries::forwarding(&[Type::Int], Op::Interpret);
     assert_eq!(check::check(&function), Ok(()));
-    function.blocks[crate::ir::ENTRY].params.clear();
+    function.blocks[ENTRY].params.clear();
     assert!(check::check(&function).unwrap_err().contains("not assigned"));
 }
 

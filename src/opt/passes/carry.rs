@@ -1,7 +1,7 @@
 //! Carries into the next round a value that it would load again, as `a[i - 1]` after `a[i]`.
 
 use super::forward::Contents;
-use crate::ir::{Function, Op, Operand, Place, Reg};
+use crate::ir::{Function, Op, Operand, Place, Type};
 use crate::opt::Context;
 use crate::opt::analysis::{Counted, Definitions, Loop, Memory};
 
@@ -52,7 +52,7 @@ fn carry(function: &mut Function, the_loop: &Loop, counted: &Counted, at: usize,
     let header = the_loop.header();
     let Op::Load(kind, place) = function.blocks[header].insts[at].op else { unreachable!("it was chosen as a load") };
     let mut before = function.builder(the_loop.preheader);
-    let start: Reg = before.value(crate::ir::Type::Int, Op::Copy(counted.start));
+    let start = before.value(Type::Int, Op::Copy(counted.start));
     let first = before.value(kind.ty(), Op::Load(kind, Place { index: Some(start), ..place }));
     let param = function.regs.push(kind.ty());
     function.blocks[header].params.push(param);

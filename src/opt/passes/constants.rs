@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Function, Heat, Op, Operand};
+use crate::ir::{Exit, Function, Heat, Op, Operand};
 
 pub fn hoist_constants(function: &mut Function) {
     let (_, loops) = function.add_preheaders();
@@ -28,7 +28,7 @@ pub fn hoist_constants(function: &mut Function) {
             };
             let computations = block.insts.iter_mut().filter(|inst| !matches!(inst.op, Op::Check(..)));
             computations.for_each(|inst| inst.op.each_operand_mut(&mut load));
-            if let crate::ir::Exit::Branch(condition, _) = &mut block.exit {
+            if let Exit::Branch(condition, _) = &mut block.exit {
                 [&mut condition.left, &mut condition.right].into_iter().for_each(load);
             }
             function.blocks[id] = block;

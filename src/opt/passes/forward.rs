@@ -1,6 +1,6 @@
 //! Replaces a load with the value that an earlier load or store is known to have left there.
 
-use crate::ir::{Function, Inst, Kind, Op, Operand, Place};
+use crate::ir::{Function, Inst, Kind, Op, Operand, Place, Table};
 use crate::opt::Context;
 use crate::opt::analysis::{Cfg, Loops, Memory, Writes};
 
@@ -40,7 +40,7 @@ pub fn forward_loads(function: &mut Function, context: &Context) -> bool {
     let (cfg, memory) = (Cfg::of(function), context.memory(function));
     let loops = Loops::of(function, &cfg);
     let mut at_end = function.blocks.beside(Contents::default());
-    let mut values: crate::ir::Table<_, Operand> = function.regs.ids().map(Operand::Reg).collect();
+    let mut values: Table<_, Operand> = function.regs.ids().map(Operand::Reg).collect();
     let mut changed = false;
     for id in function.blocks.ids() {
         let (earlier, later): (Vec<_>, Vec<_>) = cfg.predecessors[id].iter().copied().partition(|&from| from < id);

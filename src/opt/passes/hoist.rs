@@ -8,10 +8,6 @@ use crate::ir::{Function, Heat, Inst, Op, Reg, Table};
 use crate::opt::Context;
 use crate::opt::analysis::Writes;
 
-pub fn is_fixed_check(op: &Op, changes: &dyn Fn(Reg) -> bool) -> bool {
-    matches!(op, Op::Check(_, value, _) if !value.reg().is_some_and(changes))
-}
-
 pub fn hoist_invariants(function: &mut Function, context: &Context) -> bool {
     let (cfg, loops) = function.add_preheaders();
     let memory = context.memory(function);
@@ -24,7 +20,7 @@ pub fn hoist_invariants(function: &mut Function, context: &Context) -> bool {
         let collects = the_loop.insts(function).any(|inst| context.summaries().collects(&inst.op));
         // Few registers survive a call, and reloading a spilled value costs as much as a simple instruction.
         let only_if_costly = the_loop.has_calls(function);
-        let certain = the_loop.certain_blocks(function, &cfg);
+        let (certain, is_fixed_check) = (the_loop.certain_blocks(function, &cfg), the_loop.fixed_checks(function));
         // Once a check that has not moved lies behind, what follows may depend on it.
         let (mut nothing_happened, mut passed_fixed_check) = (true, false);
         for &block in &the_loop.blocks {
@@ -54,7 +50,7 @@ pub fn hoist_invariants(function: &mut Function, context: &Context) -> bool {
                     moving.push(inst);
                 } else {
                     nothing_happened &= inst.op.is_pure() || matches!(inst.op, Op::Load(..) | Op::Store(..));
-                    passed_fixed_check |= is_fixed_check(&inst.op, &|reg| changes[reg]);
+                    passed_fixed_check |= is_fixed_check(&inst.op);
                     staying.push(inst);
                 }
             }

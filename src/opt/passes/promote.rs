@@ -1,8 +1,5 @@
 //! Keeps scalars in registers instead of memory.
 
-use rustc_hash::FxHashSet;
-
-use super::hoist::is_fixed_check;
 use crate::ir::{Base, Function, Heat, Kind, Op, Place, Reg, SlotId, Table};
 use crate::opt::analysis::{Counted, Definitions, Loop, Memory};
 use crate::opt::{Context, ssa};
@@ -59,8 +56,12 @@ pub fn promote_in_loops(function: &mut Function, context: &Context) -> bool {
         if the_loop.insts(function).count() > LARGEST_LOOP || function.blocks[the_loop.header()].heat == Heat::Cold {
             continue;
         }
-        let certain =
-            if has_fixed_check(function, the_loop) { Vec::new() } else { the_loop.certain_blocks(function, &cfg) };
+        let is_fixed_check = the_loop.fixed_checks(function);
+        let certain = if the_loop.insts(function).any(|inst| is_fixed_check(&inst.op)) {
+            Vec::new()
+        } else {
+            the_loop.certain_blocks(function, &cfg)
+        };
         let collects = the_loop.insts(function).any(|inst| context.summaries().collects(&inst.op));
         let outer = plans.iter().filter(|(outer, _)| outer.contains(the_loop.header()));
         let taken: Vec<_> = outer.flat_map(|(_, scalars)| scalars).copied().collect();
@@ -71,13 +72,15 @@ pub fn promote_in_loops(function: &mut Function, context: &Context) -> bool {
         for &block in &the_loop.blocks {
             for inst in &function.blocks[block].insts {
                 let Op::Store(kind, place, _) = inst.op else { continue };
+                // A part of a variable might be an element that no round reaches, past its array's end.
+                let is_variable = place.selector.is_none() && memory.always_exists(function, place);
                 // A stale pointer in memory would keep its object alive, as would the place's own base.
-                let holds_garbage = collects && (kind == Kind::Pointer || !memory.always_exists(function, place));
+                let holds_garbage = collects && (kind == Kind::Pointer || !is_variable);
                 if scalars.len() < MOST_PER_LOOP
                     && !holds_garbage
                     && !taken.iter().chain(&scalars).any(|&scalar| is_same(scalar, (kind, place)))
                     && place.regs().all(|reg| !the_loop.defines(reg, &definitions))
-                    && (memory.always_exists(function, place) || certain.contains(&block))
+                    && (is_variable || certain.contains(&block))
                     && is_isolated(function, the_loop, &memory, (kind, place), |other| avoids(other, place))
                 {
                     scalars.push((kind, place));
@@ -90,18 +93,6 @@ pub fn promote_in_loops(function: &mut Function, context: &Context) -> bool {
         promote(function, the_loop, scalars);
     }
     ssa::repair_if(!plans.is_empty(), function)
-}
-
-/// Whether a check in the loop may be what makes a fixed place safe, as explained in `hoist`.
-fn has_fixed_check(function: &Function, the_loop: &Loop) -> bool {
-    let params = the_loop.blocks.iter().flat_map(|&block| &function.blocks[block].params);
-    let mut changing: FxHashSet<Reg> = params.copied().collect();
-    the_loop.insts(function).any(|inst| {
-        let mut changes = !inst.op.is_pure();
-        inst.op.each_use(|reg| changes |= changing.contains(&reg));
-        changing.extend(inst.results.iter().filter(|_| changes));
-        is_fixed_check(&inst.op, &|reg| changing.contains(&reg))
-    })
 }
 
 fn is_same((a_kind, a): (Kind, Place), (b_kind, b): (Kind, Place)) -> bool {
