@@ -22,6 +22,7 @@ const SHAPES: &[(u32, Shape)] = &[
     (4, Generator::guarded_index),
     (3, Generator::guarded_division),
     (2, Generator::guarded_truncation),
+    (2, Generator::compare_with_nan),
     (1, Generator::write),
     (1, Generator::read),
     (3, Generator::exit),
@@ -246,6 +247,23 @@ impl Generator {
         emit!(self.body.lines, "IF (({real} >= (-(FLOAT {0}))) AND ({real} < (FLOAT {0}))) THEN", self.max);
         self.fold(&format!("(TRUNC {real})"), INTEGER);
         emit!(self.body.lines, "ENDIF;");
+        Some(())
+    }
+
+    /// No relation is the opposite of another here. The NaN is not stored, or it would spread.
+    fn compare_with_nan(&mut self) -> Option<()> {
+        self.may_nest()?;
+        let infinity = format!("((FLOAT {}){})", self.known(1), " * 1.0E38".repeat(9));
+        let mut sides = [format!("({infinity} - {infinity})"), self.expression(REAL, 0)];
+        sides.rotate_left(usize::from(self.dice.chance(50)));
+        let test = format!("({} {} {})", sides[0], self.relation(), sides[1]);
+        if self.dice.chance(50) {
+            self.fold(&test, BOOLEAN);
+        } else {
+            emit!(self.body.lines, "IF {test} THEN");
+            self.block();
+            emit!(self.body.lines, "ENDIF;");
+        }
         Some(())
     }
 
