@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::atomic::AtomicU32;
 
 use crate::mapping::HUGE_PAGE;
-use crate::{Bump, Fault, Mapping};
+use crate::{Bump, Fault, Mapping, Outbox};
 
 /// The core's globals follow it in memory, so one register addresses both.
 #[repr(C, align(64))]
@@ -29,6 +29,7 @@ pub struct Context {
     pub host: Cell<usize>,
     /// The instruction that is running, for the profiler.
     pub instruction: AtomicU32,
+    pub outbox: Outbox,
 }
 
 /// The distance from a context to its globals.

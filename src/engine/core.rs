@@ -51,10 +51,13 @@ pub(super) fn run(run: &Run, number: u32, context: &Context, stack: Range<usize>
         loop_entries: Cell::new(0),
         panic: Cell::new(None),
     };
+    if program.cores == 1 && run.streams.can_wait() {
+        context.outbox.open();
+    }
     core.run_main();
     context.instruction.store(0, Ordering::Relaxed);
     run.cores.finish(number);
-    if let Err(fault) = run.streams.flush(&run.abort) {
+    if let Err(fault) = core.drain_outbox().and_then(|()| run.streams.flush(&run.abort)) {
         run.fail(fault, CallChain::default(), number);
     }
     let mut stats = locked(&run.stats);
@@ -128,9 +131,13 @@ impl Core<'_, '_> {
         let result = match service {
             Service::Halt => return None,
             Service::Collect | Service::Allocate => self.use_heap(service, argument, frames),
-            _ => self.run.serve(self.number, service, argument),
+            _ => self.drain_outbox().and_then(|()| self.run.serve(self.number, service, argument)),
         };
         result.map_err(|fault| self.stop(fault, frames)).ok()
+    }
+
+    fn drain_outbox(&self) -> Result<(), Fault> {
+        self.context.outbox.drain(self.run.streams, &self.run.abort)
     }
 
     #[inline(never)]

@@ -59,6 +59,11 @@ pub(super) unsafe extern "C" fn serve(context: &Context, stub_frame: usize) {
         // SAFETY: any other number was made from a `Service`.
         number => Request::Service(unsafe { std::mem::transmute::<u32, Service>(number) }, first),
     };
+    match request {
+        Request::Service(Service::WriteByte, byte) if context.outbox.put_byte(byte as u8) => return,
+        Request::Service(Service::WriteInteger, value) if context.outbox.put_integer(value as i64) => return,
+        _ => {}
+    }
     // SAFETY: `Entry::run` is in progress and has put its host there; the stub keeps a frame pointer.
     let (host, frame) = unsafe { (*(context.host.get() as *const &dyn Host), Frame::caller_of(stub_frame)) };
     match host.request(request, frame) {

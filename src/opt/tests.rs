@@ -324,3 +324,10 @@ fn an_element_that_the_counter_moves_away_from_stays_in_a_register() {
     from("m + 1").loops_have("store", false);
     from("m - 1").loops_have("store", true);
 }
+
+#[test]
+fn a_positive_constant_plus_squares_needs_no_check() {
+    statements("y := r[0]; WRITE 1.0 / (0.5 + y * y + r[1] * y * 0.0);").has("check", 1);
+    statements("y := r[0]; WRITE 1.0 / (0.5 + y * y);").has("check", 0);
+    statements("y := r[0]; WRITE 1.0 / (y * y - 0.5);").has("check", 1);
+}

@@ -22,6 +22,7 @@ pub struct Streams<'a> {
     input: Mutex<Input<'a>>,
     output: Mutex<Output<'a>>,
     is_tracing: bool,
+    flush_each_line: bool,
 }
 
 impl<'a> Streams<'a> {
@@ -33,6 +34,7 @@ impl<'a> Streams<'a> {
     ) -> Self {
         Self {
             is_tracing: trace.is_some(),
+            flush_each_line,
             input: Mutex::new(Input::new(input)),
             output: Mutex::new(Output::new(output, trace, flush_each_line)),
         }
@@ -58,6 +60,11 @@ impl<'a> Streams<'a> {
     /// Writes all that is buffered. A requested stop ends only a wait, so output that can be written is.
     pub fn flush(&self, stop: &Stop) -> Result<(), Fault> {
         locked(&self.output).flush(stop)
+    }
+
+    /// Whether output may be held back elsewhere for a while, with no one the wiser.
+    pub fn can_wait(&self) -> bool {
+        !self.is_tracing && !self.flush_each_line
     }
 
     pub fn is_tracing(&self) -> bool {

@@ -50,6 +50,20 @@ fn binary(op: Binary, left: Operand, right: Operand, ty: Type, defined: &Defined
     })
 }
 
+/// Whether a real cannot be zero because it is a positive constant plus squares.
+pub fn is_never_zero(mut real: Operand, defined: &Defined) -> bool {
+    let is_square = |operand| matches!(definition(defined, operand), Some(Op::Binary(Binary::MulReal, a, b)) if a == b);
+    const MOST_SQUARES: usize = 8;
+    for _ in 0..MOST_SQUARES {
+        match definition(defined, real) {
+            Some(&Op::Binary(Binary::AddReal, rest, square)) if is_square(square) => real = rest,
+            Some(&Op::Binary(Binary::AddReal, square, rest)) if is_square(square) => real = rest,
+            _ => break,
+        }
+    }
+    matches!(real, Operand::Real(bits) if f64::from_bits(bits) > 0.0)
+}
+
 /// Only a power of two has one.
 fn exact_reciprocal(bits: u64) -> Option<f64> {
     let divisor = f64::from_bits(bits);

@@ -119,7 +119,9 @@ impl Simplifier<'_> {
 
     /// Also notes what holds after the check.
     fn check_passes(&mut self, test: Test, first: Operand, second: Operand) -> bool {
-        if test.surely_passes(first, second) {
+        if test.surely_passes(first, second)
+            || (test == Test::RealDivisor && algebra::is_never_zero(first, &self.defined))
+        {
             return true;
         }
         if !matches!(test, Test::NotNull | Test::Divisor) || first.reg().is_none() {

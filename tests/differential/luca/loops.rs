@@ -128,7 +128,11 @@ impl Generator {
                     let start = format!("({} % 999)", this.operand(INTEGER));
                     (start, format!("({name} # 0)"), format!("({name} / (-4))"), -998, 998)
                 }
-                2 => (this.within(1, 3), format!("({name} < {})", this.known(64)), format!("({name} * 2)"), 1, 63),
+                // A planted fault may make the start 0, which doubling never leaves.
+                2 => {
+                    let test = format!("(({name} > 0) AND ({name} < {}))", this.known(64));
+                    (this.within(1, 3), test, format!("({name} * 2)"), 1, 63)
+                }
                 _ => (this.within(0, 3), format!("({name} <= 15)"), format!("({name} + {})", this.within(2, 5)), 0, 15),
             };
             emit!(this.body.lines, "{name} := {start};\nWHILE {test} DO");
