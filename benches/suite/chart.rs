@@ -92,7 +92,11 @@ fn draw_grid(svg: &mut String, axis: &Axis, bottom: f64) -> fmt::Result {
     for power in axis.low..=axis.high {
         let ratio = 2_f64.powi(power);
         let x = axis.x(ratio);
-        let (label, colour) = if power == 0 { ("C".into(), "#222") } else { (format!("{ratio}×"), "#ddd") };
+        let (label, colour) = match power {
+            0 => ("C".into(), "#222"),
+            1.. => (format!("{ratio}×"), "#ddd"),
+            _ => (format!("1/{}", ratio.recip()), "#ddd"),
+        };
         writeln!(svg, r#"<path d="M{x:.1} {PLOT_TOP}V{bottom}" stroke="{colour}"/>"#)?;
         writeln!(svg, r#"<text x="{x:.1}" y="{label_y}" text-anchor="middle">{label}</text>"#)?;
     }
