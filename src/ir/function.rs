@@ -201,6 +201,13 @@ impl Function {
         self.blocks.values().map(|block| block.insts.len() + 1).sum()
     }
 
+    /// How often each register is read.
+    pub fn use_counts(&self) -> Table<Reg, u32> {
+        let mut counts = self.regs.beside(0);
+        self.blocks.values().for_each(|block| block.each_use(|reg| counts[reg] += 1));
+        counts
+    }
+
     /// Once for each call.
     pub fn callees(&self) -> impl Iterator<Item = ProcedureId> {
         self.insts().filter_map(|inst| if let Op::Call(callee, _) = inst.op { Some(callee) } else { None })

@@ -104,13 +104,11 @@ pub fn lower(optimised: &Optimised, environment: Environment, module: &mut JITMo
             homes[reg] = Home::Movable(builder.declare_var(I64));
         }
     }
-    let mut uses = function.regs.beside(0);
-    function.blocks.values().for_each(|block| block.each_use(|reg| uses[reg] += 1));
     let most_spilled = survivors.values().flatten().map(Vec::len).max().unwrap_or(0);
     let mut lowering = Lowering {
         context: None,
         loop_contexts: FxHashMap::default(),
-        uses,
+        uses: function.use_counts(),
         frame: FramePlan::new(function, most_spilled, &mut builder),
         builder,
         module,

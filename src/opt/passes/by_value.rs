@@ -68,8 +68,7 @@ pub fn receive_by_value(function: &mut Function, program: &Program, passing: &[P
 /// Passes zero for a parameter that a procedure only hands on to itself, as it does the old value of a result.
 pub fn stop_passing_unused(function: &mut Function, context: &Context) -> bool {
     let params = function.params().to_vec();
-    let mut uses = function.regs.beside(0);
-    function.blocks.values().for_each(|block| block.each_use(|reg| uses[reg] += 1));
+    let mut uses = function.use_counts();
     let mut handed_on = Vec::new();
     for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
         if let Op::Call(callee, arguments) = &mut inst.op
