@@ -1,12 +1,14 @@
 //! The list of benchmarks, in groups that share their runners and their comparisons.
 
 use std::io;
+use std::path::{Path, PathBuf};
 
+use crate::PROJECT;
 use crate::runner::Runner::{self, Auto, C, Check, Interp, Java, Jit, Luajit, LuajitOff, TwoCores};
 use crate::workload::{self, Workload, Workshop};
 
 pub struct Group {
-    /// Also names the group's section in `docs/performance.md`.
+    /// Also names the group's folder in `benches/programs` and its section in `docs/performance.md`.
     pub name: &'static str,
     pub benchmarks: &'static [Benchmark],
     pub runners: &'static [Runner],
@@ -15,13 +17,20 @@ pub struct Group {
     pub charted: bool,
 }
 
-pub struct Benchmark {
-    pub name: &'static str,
-    /// Finds or generates the files, given the name.
-    pub prepare: fn(&Workshop, &str) -> io::Result<Workload>,
+impl Group {
+    /// The path of a benchmark's files, without their extension.
+    pub fn stem(&self, benchmark: &Benchmark) -> PathBuf {
+        Path::new(PROJECT).join("benches/programs").join(self.name).join(benchmark.name)
+    }
 }
 
-/// A program whose input and output stand beside it in `benches/programs`.
+pub struct Benchmark {
+    pub name: &'static str,
+    /// Finds or generates the files, given their stem.
+    pub prepare: fn(&Workshop, &Path) -> io::Result<Workload>,
+}
+
+/// A program whose input and output stand beside it.
 const fn stored(name: &'static str) -> Benchmark {
     Benchmark { name, prepare: workload::stored }
 }

@@ -111,7 +111,7 @@ fn run(options: &Options) -> Result<(), Box<dyn std::error::Error>> {
         for benchmark in chosen(group) {
             started += 1;
             let progress = format!("[{started}/{total}] {}", benchmark.name);
-            rows.push(Row::measure(benchmark, &runners, &workshop, options.rounds, &progress));
+            rows.push(Row::measure(group, benchmark, &runners, &workshop, options.rounds, &progress));
         }
         if !rows.is_empty() && !runners.is_empty() {
             let scores = Scores { group, rows };

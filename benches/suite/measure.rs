@@ -56,6 +56,7 @@ struct Contestant {
 impl Row {
     /// Takes the runners in turn, round after round, so that a slow spell of the machine hits them alike.
     pub fn measure(
+        group: &Group,
         benchmark: &Benchmark,
         runners: &[Runner],
         workshop: &Workshop,
@@ -67,7 +68,7 @@ impl Row {
             return row;
         }
         eprintln!("{progress}");
-        match (benchmark.prepare)(workshop, benchmark.name) {
+        match (benchmark.prepare)(workshop, &group.stem(benchmark)) {
             Ok(workload) => row.race(&workload, runners, workshop, rounds),
             Err(error) => runners.iter().for_each(|&runner| row.fail(runner, &error)),
         }

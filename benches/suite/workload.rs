@@ -8,7 +8,6 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::PROJECT;
 use crate::runner::build;
 
 const NUMBERS: usize = 5_000_000;
@@ -58,8 +57,7 @@ pub enum Amount {
     Bytes(u64),
 }
 
-pub fn stored(workshop: &Workshop, name: &str) -> io::Result<Workload> {
-    let stem = Path::new(PROJECT).join("benches/programs").join(name);
+pub fn stored(workshop: &Workshop, stem: &Path) -> io::Result<Workload> {
     let find = |extension| Some(stem.with_extension(extension)).filter(|path| path.exists());
     let program = find("lvm")
         .filter(|_| workshop.prefer_lvm)
@@ -68,12 +66,12 @@ pub fn stored(workshop: &Workshop, name: &str) -> io::Result<Workload> {
     Ok(Workload { program, input: find("in"), expected: find("out"), amount: None })
 }
 
-pub fn live_objects<const LIVE: u64>(workshop: &Workshop, _: &str) -> io::Result<Workload> {
+pub fn live_objects<const LIVE: u64>(workshop: &Workshop, stem: &Path) -> io::Result<Workload> {
     Ok(Workload {
         input: Some(workshop.generate("input", |file| writeln!(file, "{LIVE} {ALLOCATIONS}"))?),
         expected: Some(workshop.generate("expected", |file| writeln!(file, "{}", ALLOCATIONS - LIVE))?),
         amount: Some(Amount::Allocations(ALLOCATIONS)),
-        ..stored(workshop, "live_objects")?
+        ..stored(workshop, &stem.with_file_name("live_objects"))?
     })
 }
 
@@ -113,22 +111,22 @@ fn write_number_lines<N: Number>(file: &mut dyn Write) -> io::Result<()> {
     number_lines::<N>().try_for_each(|line| writeln!(file, "{line}"))
 }
 
-pub fn write_numbers<N: Number>(workshop: &Workshop, name: &str) -> io::Result<Workload> {
+pub fn write_numbers<N: Number>(workshop: &Workshop, stem: &Path) -> io::Result<Workload> {
     Ok(Workload {
         input: Some(workshop.generate("input", |file| writeln!(file, "{NUMBERS}"))?),
         expected: Some(workshop.generate("expected", write_number_lines::<N>)?),
-        ..stored(workshop, name)?
+        ..stored(workshop, stem)?
     })
 }
 
-pub fn read_numbers<N: Number>(workshop: &Workshop, name: &str) -> io::Result<Workload> {
+pub fn read_numbers<N: Number>(workshop: &Workshop, stem: &Path) -> io::Result<Workload> {
     let input = workshop.generate("input", |file| {
         writeln!(file, "{NUMBERS}")?;
         write_number_lines::<N>(file)
     })?;
     let sum: N = number_lines::<N>().filter_map(|line| line.parse::<N>().ok()).sum();
     let expected = workshop.generate("expected", |file| writeln!(file, "{}", sum.text()))?;
-    Ok(Workload { input: Some(input), expected: Some(expected), ..stored(workshop, name)? })
+    Ok(Workload { input: Some(input), expected: Some(expected), ..stored(workshop, stem)? })
 }
 
 /// Procedure number k adds 45 + 10k to its argument. Only the first and the last are called.
@@ -151,14 +149,14 @@ END;"
     writeln!(file, "BEGIN\n  Add1(total); Add{count}(total); WRITE total; WRITELN;\nEND.")
 }
 
-pub fn idle_procedures(workshop: &Workshop, _: &str) -> io::Result<Workload> {
+pub fn idle_procedures(workshop: &Workshop, _: &Path) -> io::Result<Workload> {
     let program = workshop.generate("idle.luc", |file| many_procedures(file, IDLE_PROCEDURES))?;
     let total = 2 * 45 + 10 * (1 + IDLE_PROCEDURES);
     let expected = workshop.generate("expected", |file| writeln!(file, "{total}"))?;
     Ok(Workload { program, input: None, expected: Some(expected), amount: None })
 }
 
-pub fn large_module(workshop: &Workshop, _: &str) -> io::Result<Workload> {
+pub fn large_module(workshop: &Workshop, _: &Path) -> io::Result<Workload> {
     let source = workshop.generate("large.luc", |file| many_procedures(file, LOADED_PROCEDURES))?;
     let program = workshop.path("large.lvm");
     build(Command::new(&workshop.lucajit).arg("--emit=lvm").arg(source).stdout(File::create(&program)?))?;
