@@ -29,6 +29,7 @@ mod lvm;
 mod opt;
 mod source;
 
-pub use api::{Cancel, Diagnostic, Language, LoadError, Loader, Program, Run, RunError, RunErrorKind};
+pub use api::{Cancel, Diagnostic, Edit, Fix, Language, LoadError, Loader, Program, Run, RunError, RunErrorKind};
 pub use engine::Tier;
 pub use lvm::{Trunc, WordSize};
+pub use source::Severity;

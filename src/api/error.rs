@@ -5,9 +5,9 @@ use std::{fmt, io};
 
 use lucajit_runtime::Fault;
 
-use super::Program;
+use super::{Fix, Program};
 use crate::engine::{CallChain, Failure, Frame};
-use crate::source::{self, Place, Source};
+use crate::source::{self, Place, Severity, Source};
 
 /// One error or warning about a program. It displays as the commands print it, with the line marked.
 #[derive(Clone)]
@@ -21,6 +21,26 @@ pub struct Diagnostic {
 impl Diagnostic {
     pub(crate) fn new(inner: source::Diagnostic, source: &Arc<Source>) -> Self {
         Self { inner, source: Arc::clone(source), is_source_absent: false }
+    }
+
+    /// Whether it is an error or a warning.
+    pub fn severity(&self) -> Severity {
+        self.inner.severity
+    }
+
+    /// The name under which the program was loaded.
+    pub fn file(&self) -> &str {
+        self.source.name()
+    }
+
+    /// Ways to mend the program, the best first.
+    pub fn fixes(&self) -> Vec<Fix> {
+        self.inner.fixes().map(|fix| Fix::new(fix, &self.source)).collect()
+    }
+
+    /// Further facts, and advice that has no edits.
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        self.inner.notes()
     }
 
     /// What is wrong, without the place.

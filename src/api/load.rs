@@ -149,7 +149,9 @@ impl Loader {
         let started = Instant::now();
         let (language, text) = self.identify(name, contents.as_ref())?;
         // Bytecode can be large, so its text is copied only to show a refusal.
-        let source = Arc::new(Source::new(name, if language == Language::Lvm { "" } else { &text }));
+        let source = Arc::new(
+            Source::new(name, if language == Language::Lvm { "" } else { &text }).decoded_from(contents.as_ref()),
+        );
         let refuse = |refusal: Refusal| {
             let place = Place::Line { line: refusal.line, column: 0 };
             LoadError::new(
@@ -171,7 +173,7 @@ impl Loader {
     pub(crate) fn show(&self, phase: Phase, name: &str, contents: &[u8]) -> Result<Option<String>, LoadError> {
         let (language, text) = self.identify(name, contents)?;
         let Some(front_end) = language.front_end() else { return Ok(None) };
-        let source = Arc::new(Source::new(name, text));
+        let source = Arc::new(Source::new(name, text).decoded_from(contents));
         Ok(Some(self.run_front_end(&source, || front_end.show(&source, self.dialect, phase))?.0))
     }
 

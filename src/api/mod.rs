@@ -3,9 +3,11 @@
 #![forbid(unsafe_code)]
 
 mod error;
+mod fix;
 mod load;
 mod run;
 
 pub use error::*;
+pub use fix::*;
 pub use load::*;
 pub use run::*;

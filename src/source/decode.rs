@@ -10,11 +10,56 @@ const DOS_END_OF_FILE: &[u8] = b"\x1a";
 /// Decodes UTF-8, UTF-16 and Windows-1252 (which includes Latin-1), drops a byte-order mark, and
 /// turns CRLF and CR into LF. Borrows the bytes if they are clean already.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let text = match utf_16_encoding(bytes) {
+    let text = to_utf_8(bytes);
+    if text.as_bytes().contains(&b'\r') { Cow::Owned(unify_line_ends(&text)) } else { text }
+}
+
+fn to_utf_8(bytes: &[u8]) -> Cow<'_, str> {
+    match utf_16_encoding(bytes) {
         Some(encoding) => encoding.decode_with_bom_removal(bytes).0,
         None => decode_eight_bit(bytes),
-    };
-    if text.as_bytes().contains(&b'\r') { Cow::Owned(unify_line_ends(&text)) } else { text }
+    }
+}
+
+/// The bytes of a file that its decoded text lacks.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Dropped {
+    mark_bytes: usize,
+    /// For each carriage return, the offset in the text before which it stood.
+    returns: Vec<u32>,
+}
+
+impl Dropped {
+    pub fn from_file(bytes: &[u8], text: &str) -> Self {
+        if text.is_empty() {
+            return Self::default();
+        }
+        let marks = bytes.chunks(UTF_8_MARK.len()).take_while(|chunk| *chunk == UTF_8_MARK).count();
+        let mut returns = Vec::new();
+        if bytes.contains(&b'\r') {
+            let saved = to_utf_8(bytes);
+            let saved = saved.as_bytes();
+            let mut offset = 0;
+            for (index, &byte) in saved.iter().enumerate() {
+                let became = text.as_bytes().get(offset);
+                let became_line_feed = became == Some(&b'\n') && !is_before_line_feed(&saved[index..]);
+                if byte == b'\r' && became != Some(&b'\r') && !became_line_feed {
+                    returns.push(offset as u32);
+                } else {
+                    offset += 1;
+                }
+            }
+        }
+        Self { mark_bytes: marks * UTF_8_MARK.len(), returns }
+    }
+
+    pub fn offset_in_file(&self, offset: u32) -> usize {
+        self.mark_bytes + offset as usize + self.returns.partition_point(|&before| before < offset)
+    }
+}
+
+fn is_before_line_feed(returns: &[u8]) -> bool {
+    matches!(returns, [b'\r', b'\n', ..] | [b'\r', b'\r', b'\n', ..])
 }
 
 /// Without a mark, UTF-16 shows by the zero byte beside each ASCII character.
@@ -90,6 +135,17 @@ mod tests {
     fn every_line_end_becomes_a_line_feed() {
         for end in ["\r\n", "\r", "\r\r\n"] {
             assert_eq!(decode(CLEAN.replace('\n', end).as_bytes()), CLEAN);
+        }
+    }
+
+    #[test]
+    fn offsets_lead_back_to_the_file() {
+        for end in ["\n", "\r\n", "\r", "\r\r\n"] {
+            let saved = format!("\u{feff}{}", CLEAN.replace('\n', end));
+            let dropped = Dropped::from_file(saved.as_bytes(), CLEAN);
+            let in_file = |text: &str| dropped.offset_in_file(CLEAN.find(text).unwrap() as u32);
+            assert_eq!(in_file("END"), saved.find("END").unwrap());
+            assert_eq!(in_file("\nEND"), saved.find("LN;").unwrap() + 3);
         }
     }
 

@@ -1,10 +1,14 @@
 //! An error or warning as a value, before it is drawn.
 
-use super::{Source, Span};
+use super::{Edit, Fix, Source, Span};
 
+/// How serious a diagnostic is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Severity {
+    /// The program is refused, or its run has ended.
     Error,
+    /// The program is valid, but doubtful.
     Warning,
 }
 
@@ -43,7 +47,7 @@ pub(super) enum Remark {
     Related(Span, String),
     Note(String),
     Help(String),
-    Fix { advice: String, edits: Vec<(Span, String)> },
+    Fix(Fix),
 }
 
 impl Diagnostic {
@@ -81,14 +85,30 @@ impl Diagnostic {
 
     /// Adds advice, with the line as it would be after replacing `span`.
     pub fn fix(self, advice: impl Into<String>, span: Span, replacement: impl Into<String>) -> Self {
-        self.with(Remark::Fix { advice: advice.into(), edits: vec![(span, replacement.into())] })
+        self.with_fix(Fix { advice: advice.into(), edits: vec![Edit::new(span, replacement)] })
     }
 
     /// Adds advice, with the line as it would be after putting `span` between two texts.
     pub fn fix_around(self, advice: impl Into<String>, before: &str, span: Span, after: &str) -> Self {
-        let edits = [(span.before(), before.to_owned()), (span.after(), after.to_owned())];
-        let edits = edits.into_iter().filter(|(_, text)| !text.is_empty()).collect();
-        self.with(Remark::Fix { advice: advice.into(), edits })
+        let edits = [Edit::new(span.before(), before), Edit::new(span.after(), after)];
+        let edits = edits.into_iter().filter(|edit| !edit.text.is_empty()).collect();
+        self.with_fix(Fix { advice: advice.into(), edits })
+    }
+
+    pub fn with_fix(self, fix: Fix) -> Self {
+        self.with(Remark::Fix(fix))
+    }
+
+    pub fn fixes(&self) -> impl Iterator<Item = &Fix> {
+        self.remarks.iter().filter_map(|remark| if let Remark::Fix(fix) = remark { Some(fix) } else { None })
+    }
+
+    /// The notes, and the advice that has no edits.
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        self.remarks.iter().filter_map(|remark| match remark {
+            Remark::Note(text) | Remark::Help(text) => Some(text.as_str()),
+            _ => None,
+        })
     }
 
     /// The line and column, each 0 if there is none.

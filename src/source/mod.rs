@@ -4,15 +4,22 @@
 
 mod decode;
 mod diagnostic;
+mod fix;
 mod lines;
 mod render;
+mod speller;
 pub mod typography;
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
+use decode::Dropped;
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Place, Severity};
+pub use fix::{Edit, Fix};
 use lines::LineIndex;
+pub use render::printable;
+pub use speller::Speller;
 
 /// A named text, of less than 4 GiB so that a [`Span`] can reach all of it.
 #[derive(Clone, Debug)]
@@ -21,12 +28,23 @@ pub struct Source {
     text: String,
     /// Built at the first lookup, so that bytecode without errors never pays for it.
     lines: OnceLock<LineIndex>,
+    dropped: Dropped,
 }
 
 impl Source {
     /// Takes text that is decoded already, with lines that end in LF.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into(), lines: OnceLock::new() }
+        Self { name: name.into(), text: text.into(), lines: OnceLock::new(), dropped: Dropped::default() }
+    }
+
+    /// Remembers what [`decode`] dropped from these bytes, for [`Self::range_in_file`].
+    pub fn decoded_from(self, bytes: &[u8]) -> Self {
+        Self { dropped: Dropped::from_file(bytes, &self.text), ..self }
+    }
+
+    /// Where a span is in the file, which may have a byte-order mark and longer line ends.
+    pub fn range_in_file(&self, span: Span) -> Range<usize> {
+        self.dropped.offset_in_file(span.start)..self.dropped.offset_in_file(span.end)
     }
 
     pub fn name(&self) -> &str {
@@ -87,7 +105,7 @@ impl Span {
         Self { start: self.end, end: self.end }
     }
 
-    pub fn range(self) -> std::ops::Range<usize> {
+    pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 }

@@ -6,7 +6,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Patch, Renderer, 
 use anstream::adapter::strip_str;
 
 use super::diagnostic::Remark;
-use super::{Diagnostic, Place, Severity, Source, Span};
+use super::{Diagnostic, Edit, Fix, Place, Severity, Source, Span};
 
 /// A longer line is shown only around the place in question.
 const EXCERPT_BYTES: usize = 160;
@@ -46,7 +46,7 @@ impl Diagnostic {
                 Remark::Label(_) | Remark::Related(..) => {}
                 Remark::Note(text) => main = main.element(footnote(Level::NOTE, text)),
                 Remark::Help(text) => main = main.element(footnote(Level::HELP, text)),
-                Remark::Fix { advice, edits } => match source.and_then(|source| patched(source, edits)) {
+                Remark::Fix(Fix { advice, edits }) => match source.and_then(|source| patched(source, edits)) {
                     Some(line) => fixes.push(Level::HELP.secondary_title(brief(advice)).element(line)),
                     None => main = main.element(footnote(Level::HELP, advice)),
                 },
@@ -122,10 +122,10 @@ fn footnote(level: Level<'static>, text: &str) -> Element<'static> {
 }
 
 /// The line with the edits applied, if one excerpt shows them all.
-fn patched(source: &Source, edits: &[(Span, String)]) -> Option<Element<'static>> {
-    let excerpt = Excerpt::around(source, edits.first()?.0.start);
-    let fits = edits.iter().all(|(span, text)| excerpt.shows(span.end) && text.len() <= EXCERPT_BYTES);
-    let patches = edits.iter().map(|(span, text)| Patch::new(excerpt.range_of(*span), printable(text)));
+fn patched(source: &Source, edits: &[Edit]) -> Option<Element<'static>> {
+    let excerpt = Excerpt::around(source, edits.first()?.span.start);
+    let fits = edits.iter().all(|Edit { span, text }| excerpt.shows(span.end) && text.len() <= EXCERPT_BYTES);
+    let patches = edits.iter().map(|Edit { span, text }| Patch::new(excerpt.range_of(*span), printable(text)));
     fits.then(|| excerpt.snippet().patches(patches).into())
 }
 
@@ -181,7 +181,7 @@ fn brief(text: &str) -> String {
 }
 
 /// Replaces the characters that a terminal would obey instead of showing.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     const CONTROL_PICTURES: u32 = 0x2400;
     let visible = |character: char| match character {
         '\t' => character,

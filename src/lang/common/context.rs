@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::speller::Speller;
 use crate::lang::Compiled;
 use crate::lvm::Dialect;
-use crate::source::{Diagnostic, Severity, Source, Span};
+use crate::source::{Diagnostic, Severity, Source, Span, Speller};
 
 /// Stands for an error that the [`Context`] holds already, so that nothing more is said about it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,7 +8,6 @@ mod outline;
 mod parser;
 mod program;
 mod scanner;
-mod speller;
 mod token;
 pub mod tree;
 
