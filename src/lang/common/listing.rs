@@ -3,7 +3,7 @@
 use super::tree::NodeKind;
 use super::{Outline, Program, Token, TokenKind};
 use crate::lvm::{Constant, Mode, Op, SymbolId, SymbolKind, Symbols, TypeKind};
-use crate::source::Source;
+use crate::source::{Source, printable};
 
 pub fn tokens<K: TokenKind>(tokens: &[Token<K>], source: &Source) -> String {
     let row = |token: &Token<K>| {
@@ -13,7 +13,8 @@ pub fn tokens<K: TokenKind>(tokens: &[Token<K>], source: &Source) -> String {
             Some(_) => "sign",
             None => token.kind.description().split_once(' ').map_or("", |(_article, noun)| noun),
         };
-        format!("{:<9} {class:<10} {}", format!("{line}:{column}"), &source[token.span]).trim_end().to_owned() + "\n"
+        let text = printable(&source[token.span]);
+        format!("{:<9} {class:<10} {text}", format!("{line}:{column}")).trim_end().to_owned() + "\n"
     };
     tokens.iter().map(row).collect()
 }

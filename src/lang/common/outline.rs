@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 use rustc_hash::FxHashMap;
 
 use super::Link;
-use crate::source::{Source, Span};
+use crate::source::{Source, Span, printable};
 
 /// Deeper nodes show their depth as a number, so that the text grows in line with the tree.
 const DEEPEST_INDENT: usize = 40;
@@ -32,6 +32,7 @@ impl<'a> Outline<'a> {
     }
 
     pub fn line(&mut self, label: impl Display) {
+        let label = printable(&label.to_string());
         let indent = 2 * self.depth.min(DEEPEST_INDENT);
         let written = match self.depth {
             ..=DEEPEST_INDENT => writeln!(self.text, "{:indent$}{label}", ""),
