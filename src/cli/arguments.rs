@@ -31,6 +31,9 @@ pub struct RunArguments {
     /// A .luc, .iml, .spl or .lvm file [default: standard input]
     pub file: Option<PathBuf>,
 
+    /// Take the program's input from this file [default: standard input]
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
     /// Whether to interpret, compile, or compile only hot code
     #[arg(long, default_value = "auto")]
     #[arg(value_parser = one_of(&[("auto", Tier::Auto), ("interp", Tier::Interp), ("jit", Tier::Jit)]))]

@@ -54,10 +54,16 @@ impl<'a> Console<'a> {
         }
     }
 
-    /// What is left of standard input after the program. From here on the engine keeps the time.
-    pub fn program_input(&mut self) -> impl Read + Send {
-        self.stdin.get_mut().deadline = None;
-        &mut self.stdin
+    /// The named file, or else what is left of standard input after the program. From here on the engine keeps the time.
+    pub fn program_input(&mut self, path: Option<&Path>) -> Result<Box<dyn Read + Send + '_>, Exit> {
+        let Some(path) = path.filter(|&path| path != "-") else {
+            self.stdin.get_mut().deadline = None;
+            return Ok(Box::new(&mut self.stdin));
+        };
+        match open(path, self.deadline) {
+            Ok(file) => Ok(Box::new(Input { file, deadline: None })),
+            Err(error) => Err(self.fail(Exit::Usage, format_args!("cannot read {}: {error}", path.display()))),
+        }
     }
 
     /// Writes a result to standard output.
@@ -93,10 +99,14 @@ impl<'a> Console<'a> {
     }
 }
 
-fn read_file(path: &Path, limit: u64, deadline: Option<Instant>) -> io::Result<Vec<u8>> {
+fn open(path: &Path, deadline: Option<Instant>) -> io::Result<File> {
     // Opening a named pipe would otherwise wait for its writer, past any deadline.
     let waiting = if deadline.is_some() { OFlags::NONBLOCK } else { OFlags::empty() };
-    let file = File::from(rustix::fs::open(path, OFlags::RDONLY | OFlags::CLOEXEC | waiting, Mode::empty())?);
+    Ok(File::from(rustix::fs::open(path, OFlags::RDONLY | OFlags::CLOEXEC | waiting, Mode::empty())?))
+}
+
+fn read_file(path: &Path, limit: u64, deadline: Option<Instant>) -> io::Result<Vec<u8>> {
+    let file = open(path, deadline)?;
     let metadata = file.metadata()?;
     let mut bytes = Vec::with_capacity(metadata.len().min(limit) as usize);
     if metadata.is_file() {

@@ -45,7 +45,7 @@ pub fn main(name: &'static str, default_heap_words: Option<u64>) -> Result<(), E
         return Ok(());
     }
 
-    let outcome = execute(&program, config, arguments.trace_heap, &mut console);
+    let outcome = execute(&program, config, &arguments, &mut console)?;
     let result = outcome.result.map_err(|failure| report_failure(failure, &program, arguments.timeout, &console));
     if arguments.stats {
         console.tell(&stats::report(read_time, &program, Some(&outcome.stats)));
@@ -82,18 +82,23 @@ fn print_stage(program: &Program, emit: Emit, config: &Config, console: &Console
     console.print(text.as_bytes())
 }
 
-fn execute(program: &Program, config: Config, traces_heap: bool, console: &mut Console) -> engine::Outcome {
+fn execute(
+    program: &Program,
+    config: Config,
+    arguments: &RunArguments,
+    console: &mut Console,
+) -> Result<engine::Outcome, Exit> {
     let has_time_limit = config.timeout.is_some();
     let mut run = program
         .run()
-        .input(console.program_input())
+        .input(console.program_input(arguments.input.as_deref())?)
         .output(Output::new(io::stdout(), has_time_limit))
         .flush_each_line(io::stdout().is_terminal());
-    if traces_heap {
+    if arguments.trace_heap {
         run = run.trace_heap(Output::new(io::stderr(), has_time_limit));
     }
     run.config = config;
-    run.outcome()
+    Ok(run.outcome())
 }
 
 fn report_failure(mut failure: Failure, program: &Program, timeout: Option<Duration>, console: &Console) -> Exit {

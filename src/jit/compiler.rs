@@ -201,8 +201,10 @@ impl Compiler {
 
     /// The name is what `perf` shows. It gets a number if it is taken.
     fn declare(&mut self, name: &str, signature: &Signature) -> Attempt<FuncId> {
-        let number = self.module.get_name(name).map(|_| self.module.declarations().get_functions().size_hint().0);
-        let name = number.map_or_else(|| name.to_owned(), |number| format!("{name} #{number}"));
+        let mut name = name.to_owned();
+        while self.module.get_name(&name).is_some() {
+            name += &format!(" #{}", self.module.declarations().get_functions().size_hint().0);
+        }
         self.module.declare_function(&name, Linkage::Local, signature).map_err(describe)
     }
 

@@ -113,3 +113,10 @@ fn lc_spares_existing_files_when_it_fails() {
     folder.run("cat p.lvm; head -1 p.luc").wrote("oldPROGRAM P;\n");
     doubler().run("lc p.luc -o absent/p.lvm").told(1, "cannot write absent/p.lvm");
 }
+
+#[test]
+fn piped_bytecode_reads_from_the_input_file() {
+    let folder = Folder::with_luca("VAR n : INTEGER;", "READ n; WRITE n * n;").with("in", "12");
+    folder.run("lc p.luc | lucajit --input in").wrote("144");
+    folder.run("lucajit p.luc --input absent").told(2, "cannot read absent");
+}

@@ -24,6 +24,10 @@ pub(super) struct Operands {
     /// The register that carries the item at each depth from one block to the next.
     carriers: FxHashMap<(usize, Type), Reg>,
     is_carrier: FxHashSet<Reg>,
+    /// For each variable, the depths at which an item may read it. With these an assignment need not search
+    /// the whole stack. They cover the items below `indexed_depth`.
+    readers: FxHashMap<Reg, Vec<usize>>,
+    indexed_depth: usize,
 }
 
 impl Operands {
@@ -37,7 +41,16 @@ impl Operands {
             free: Vec::new(),
             carriers,
             is_carrier,
+            readers: FxHashMap::default(),
+            indexed_depth: 0,
         }
+    }
+
+    /// Goes on with the stack that a block starts with.
+    pub fn resume(&mut self, stack: Vec<Pending>) {
+        self.stack = stack;
+        self.indexed_depth = 0;
+        self.readers.clear();
     }
 
     pub fn emit(&mut self, op: Op) {
@@ -89,7 +102,9 @@ impl Operands {
     }
 
     pub fn pop(&mut self) -> Pending {
-        self.stack.pop().expect("the stack was checked")
+        let item = self.stack.pop().expect("the stack was checked");
+        self.indexed_depth = self.indexed_depth.min(self.stack.len());
+        item
     }
 
     pub fn pop_value(&mut self) -> Operand {
@@ -130,8 +145,9 @@ impl Operands {
 
     pub fn assign(&mut self, variable: Reg, value: Operand) {
         // Items that were pushed before the assignment must keep the old value.
-        for depth in 0..self.stack.len() {
-            let mut item = self.stack[depth];
+        self.index_readers();
+        for depth in self.readers.remove(&variable).unwrap_or_default() {
+            let Some(mut item) = self.stack.get(depth).copied() else { continue };
             let ty = self.function.regs[variable];
             let mut saved =
                 |reg: Reg| if reg == variable { self.compute(ty, Op::Copy(reg.into())) } else { reg }.into();
@@ -143,6 +159,21 @@ impl Operands {
             self.stack[depth] = item;
         }
         self.move_to(variable, Op::Copy(value));
+    }
+
+    fn index_readers(&mut self) {
+        for (depth, item) in self.stack.iter().enumerate().skip(self.indexed_depth) {
+            let read = match *item {
+                Pending::Value(operand, _) => [operand.reg(), None],
+                Pending::Place(Place { base: Base::Reg(base), index, .. }) => [Some(base), index],
+                Pending::Place(place) => [None, place.index],
+                Pending::Variable(_) => continue,
+            };
+            for variable in read.into_iter().flatten().filter(|&reg| self.function.is_variable(reg)) {
+                self.readers.entry(variable).or_default().push(depth);
+            }
+        }
+        self.indexed_depth = self.stack.len();
     }
 
     /// Has the last instruction write straight to `target` where it can.

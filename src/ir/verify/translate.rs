@@ -120,7 +120,7 @@ impl Translator<'_> {
 
     fn block(&mut self, start: usize, stack: Vec<Pending>) {
         self.code.block = self.blocks[&start].0;
-        self.code.stack = stack;
+        self.code.resume(stack);
         let mut at = start;
         let exit = loop {
             self.code.site.instruction = at as u32;
@@ -186,6 +186,13 @@ impl Translator<'_> {
                     this.arithmetic(ty, Op::Service(service, NOTHING));
                     this.code.pop_value()
                 });
+            }
+            // No index fits. The parts of such an element have no offsets, as they would lie outside the whole.
+            Lvm::IndexOf { array, .. } if array_of(&program.module.symbols, array).0 == 0 => {
+                let index = code.pop_value();
+                code.pop_place();
+                code.check(Test::Index { count: 0 }, index, NOTHING);
+                return Some(Exit::Unreachable);
             }
             Lvm::IndexOf { array, .. } => self.index(array),
             Lvm::FieldOf(field) => {
