@@ -7,42 +7,49 @@
 mod catalogue;
 mod chart;
 mod measure;
+mod peer;
 mod publish;
 mod runner;
+mod scores;
 mod table;
 mod workload;
+mod workshop;
 
-use std::path::{Path, PathBuf};
+use std::error::Error;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use catalogue::{Benchmark, GROUPS, Group};
-use measure::{Row, Scores};
+use measure::Plan;
 use runner::Runner;
-use workload::Workshop;
-
-const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
+use scores::Row;
+use workshop::Setup;
 
 /// Times lucajit and its peers, and checks every output.
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --bench suite --")]
 struct Options {
-    /// Run only the benchmarks whose name contains one of these words, or whose group is one
+    /// Run only these groups, and in them only the benchmarks whose name contains one of the other words
     names: Vec<String>,
     /// Use only these runners
     #[arg(long, value_delimiter = ',')]
     runners: Vec<Runner>,
-    /// Run everything this many times, however long it takes
+    /// Run everything this many times [default: the group's own number]
     #[arg(long, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: Option<u32>,
     /// Run a program's .lvm file where it has one, instead of its source
     #[arg(long)]
     lvm: bool,
-    /// Time this executable, such as a build from before a change
+    /// Time this executable instead of the one just built
     #[arg(long, value_name = "PATH", default_value = env!("CARGO_BIN_EXE_lucajit"))]
     lucajit: PathBuf,
-    /// Put each group that ran in full into docs/performance.md, and redraw the chart
+    /// Also time this other build of lucajit, in the same rounds, and compare the two
+    #[arg(long, value_name = "PATH")]
+    against: Option<PathBuf>,
+    /// Put each group that ran in full into docs/performance.md; with the applications, also redraw the chart and
+    /// rewrite the README's headline
     #[arg(long, conflicts_with_all = ["runners", "lvm"])]
     write: bool,
     /// List the groups and their benchmarks
@@ -54,21 +61,49 @@ struct Options {
 }
 
 impl Options {
-    fn selects(&self, group: &Group, benchmark: &Benchmark) -> bool {
-        self.names.is_empty() || self.names.iter().any(|word| word == group.name || benchmark.name.contains(word))
+    /// What to run of each group of which anything is chosen.
+    fn plans(&self) -> Result<Vec<Plan>, String> {
+        let is_group = |word: &&String| GROUPS.iter().any(|group| group.name == *word);
+        let (group_names, words): (Vec<&String>, Vec<&String>) = self.names.iter().partition(is_group);
+        let mut groups: Vec<&Group> = GROUPS.iter().collect();
+        groups.retain(|group| group_names.is_empty() || group_names.iter().any(|name| *name == group.name));
+        for word in &words {
+            if !groups.iter().flat_map(|group| group.benchmarks).any(|benchmark| benchmark.name.contains(*word)) {
+                return Err(format!("no group or chosen benchmark is called `{word}`; --list shows them"));
+            }
+        }
+
+        let mut plans = Vec::new();
+        for group in groups {
+            let mut benchmarks: Vec<&Benchmark> = group.benchmarks.iter().collect();
+            benchmarks.retain(|benchmark| words.is_empty() || words.iter().any(|word| benchmark.name.contains(*word)));
+            if benchmarks.is_empty() {
+                continue;
+            }
+            let runners = self.usable_runners(group);
+            if !runners.is_empty() {
+                plans.push(Plan { group, benchmarks, runners, rounds: self.rounds.unwrap_or(group.rounds) });
+            }
+        }
+        if plans.is_empty() { Err("none of these runners can run these benchmarks".into()) } else { Ok(plans) }
     }
 
-    /// The chosen runners that this machine has.
-    fn usable_runners(&self) -> Vec<Runner> {
-        let mut runners: Vec<Runner> = clap::ValueEnum::value_variants().to_vec();
-        runners.retain(|runner| self.runners.is_empty() || self.runners.contains(runner));
-        runners.retain(|runner| match runner.missing_tool() {
-            Some(advice) => {
-                eprintln!("skipping {}: {advice}", runner.title());
-                false
+    /// The group's runners that are chosen and that this machine has.
+    fn usable_runners(&self, group: &Group) -> Vec<Runner> {
+        let mut runners = Vec::new();
+        for &runner in group.runners {
+            if !self.runners.is_empty() && !self.runners.contains(&runner) {
+                continue;
             }
-            None => true,
-        });
+            if let Some(Err(advice)) = runner.peer().map(|peer| peer.find()) {
+                eprintln!("skipping {} in {}: {advice}", runner.title(), group.name);
+                continue;
+            }
+            runners.push(runner);
+            if runner == group.subject() && self.against.is_some() {
+                runners.push(Runner::Baseline);
+            }
+        }
         runners
     }
 }
@@ -95,34 +130,22 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(options: &Options) -> Result<(), Box<dyn std::error::Error>> {
-    let chosen = |group: &'static Group| group.benchmarks.iter().filter(move |each| options.selects(group, each));
-    let total = GROUPS.iter().flat_map(chosen).count();
-    if total == 0 {
-        return Err("no benchmark has such a name; --list shows them".into());
-    }
-    let workshop = Workshop::new(&options.lucajit, options.lvm)?;
-    let runners = options.usable_runners();
-    let mut started = 0;
+fn run(options: &Options) -> Result<(), Box<dyn Error>> {
+    let setup = Setup { lucajit: options.lucajit.clone(), baseline: options.against.clone(), prefer_lvm: options.lvm };
     let mut results = Vec::new();
-    for group in GROUPS {
-        let runners: Vec<Runner> = group.runners.iter().copied().filter(|runner| runners.contains(runner)).collect();
-        let mut rows = Vec::new();
-        for benchmark in chosen(group) {
-            started += 1;
-            let progress = format!("[{started}/{total}] {}", benchmark.name);
-            rows.push(Row::measure(group, benchmark, &runners, &workshop, options.rounds, &progress));
+    for plan in options.plans()? {
+        println!("\n## {}\n", plan.group.name);
+        let scores = plan.measure(&setup)?;
+        print!("{}", table::render(&scores));
+        if plan.runners.contains(&Runner::Baseline) {
+            print!("\n{}", table::render_comparison(&scores));
         }
-        if !rows.is_empty() && !runners.is_empty() {
-            let scores = Scores { group, rows };
-            println!("\n## {}\n\n{}", group.name, table::render(&scores));
-            results.push(scores);
-        }
+        results.push(scores);
     }
     if options.write {
-        publish::write(&Path::new(PROJECT).join("docs"), &results)?;
+        publish::write(&results)?;
     }
-    let failed: Vec<&str> =
-        results.iter().flat_map(|scores| &scores.rows).filter(|row| row.failed()).map(|row| row.name).collect();
+    let rows = results.iter().flat_map(|scores| &scores.rows);
+    let failed: Vec<&str> = rows.filter(|row| row.failed()).map(Row::name).collect();
     if failed.is_empty() { Ok(()) } else { Err(format!("these failed: {}", failed.join(", ")).into()) }
 }

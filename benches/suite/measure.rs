@@ -1,134 +1,102 @@
 //! Times whole processes in turn, and checks what each one wrote.
+//!
+//! A round runs every benchmark of a group once under every runner. So the runs that a ratio compares are neighbours in
+//! time, and those of one benchmark are spread out: a slow spell of the machine cannot spoil them all.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, IsTerminal, Read};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use wait4::Wait4;
 
 use crate::catalogue::{Benchmark, Group};
 use crate::runner::Runner;
-use crate::workload::{Amount, Workload, Workshop};
+use crate::scores::{Row, Sample, Scores};
+use crate::workload::Workload;
+use crate::workshop::{Setup, Workshop};
 
-/// A command drops out of the rounds once it has used this much time.
-const TIME_PER_COMMAND: Duration = Duration::from_millis(1500);
-const MOST_ROUNDS: u32 = 200;
-
-#[derive(Clone, Copy)]
-pub struct Sample {
-    pub time: Duration,
-    pub peak_bytes: u64,
-}
-
-pub struct Scores {
+/// The part of a group that was chosen.
+pub struct Plan {
     pub group: &'static Group,
-    pub rows: Vec<Row>,
+    pub benchmarks: Vec<&'static Benchmark>,
+    pub runners: Vec<Runner>,
+    pub rounds: u32,
 }
 
-impl Scores {
-    pub fn is_complete(&self) -> bool {
-        self.rows.len() == self.group.benchmarks.len() && !self.rows.iter().any(Row::failed)
-    }
-
-    /// The geometric mean of a ratio, if every row has it.
-    pub fn mean_ratio(&self, runners: (Runner, Runner)) -> Option<f64> {
-        let logarithms: Option<f64> = self.rows.iter().map(|row| row.ratio(runners).map(f64::ln)).sum();
-        Some((logarithms? / self.rows.len() as f64).exp())
-    }
-}
-
-/// The results of one benchmark.
-pub struct Row {
-    pub name: &'static str,
-    pub amount: Option<Amount>,
-    pub failures: Vec<Runner>,
-    samples: Vec<(Runner, Sample)>,
-}
-
-struct Contestant {
-    runner: Runner,
-    command: Command,
-    spent: Duration,
-}
-
-impl Row {
-    /// Takes the runners in turn, round after round, so that a slow spell of the machine hits them alike.
-    pub fn measure(
-        group: &Group,
-        benchmark: &Benchmark,
-        runners: &[Runner],
-        workshop: &Workshop,
-        rounds: Option<u32>,
-        progress: &str,
-    ) -> Self {
-        let mut row = Self { name: benchmark.name, amount: None, failures: Vec::new(), samples: Vec::new() };
-        if runners.is_empty() {
-            return row;
+impl Plan {
+    pub fn measure(&self, setup: &Setup) -> io::Result<Scores> {
+        let mut races = Vec::new();
+        for benchmark in &self.benchmarks {
+            show_status(&format!("preparing {}", benchmark.name));
+            races.push(Race::prepare(self, benchmark, Workshop::new(setup)?));
         }
-        eprintln!("{progress}");
-        match (benchmark.prepare)(workshop, &group.stem(benchmark)) {
-            Ok(workload) => row.race(&workload, runners, workshop, rounds),
-            Err(error) => runners.iter().for_each(|&runner| row.fail(runner, &error)),
-        }
-        row
-    }
-
-    fn race(&mut self, workload: &Workload, runners: &[Runner], workshop: &Workshop, rounds: Option<u32>) {
-        self.amount = workload.amount;
-        let mut contestants = Vec::new();
-        for &runner in runners {
-            match runner.commands(&workload.program, workshop) {
-                Ok(commands) => contestants.extend(commands.into_iter().map(|command| Contestant {
-                    runner,
-                    command,
-                    spent: Duration::ZERO,
-                })),
-                Err(error) if error.kind() == io::ErrorKind::Unsupported => {
-                    eprintln!("skipping {}: {error}", runner.title());
-                }
-                Err(error) => self.fail(runner, &error),
+        for round in 1..=self.rounds {
+            for race in &mut races {
+                show_status(&format!("round {round} of {}: {}", self.rounds, race.row.name()));
+                race.run_each_once();
             }
         }
-        for round in 1..=rounds.unwrap_or(MOST_ROUNDS) {
-            contestants.retain_mut(|Contestant { runner, command, spent }| {
-                show_status(&format!("round {round}: {}", runner.title()));
-                match run_once(command, workload, workshop) {
-                    Ok(sample) => {
-                        self.samples.push((*runner, sample));
-                        *spent += sample.time;
-                        rounds.is_some() || *spent < TIME_PER_COMMAND
-                    }
-                    Err(error) => {
-                        self.fail(*runner, &error);
-                        false
-                    }
+        show_status("");
+        Ok(Scores { group: self.group, rows: races.into_iter().map(|race| race.row).collect() })
+    }
+}
+
+/// One benchmark while it is being measured.
+struct Race {
+    row: Row,
+    workshop: Workshop,
+    /// Missing if it could not be prepared.
+    workload: Option<Workload>,
+    contestants: Vec<(Runner, Command)>,
+}
+
+impl Race {
+    fn prepare(plan: &Plan, benchmark: &'static Benchmark, workshop: Workshop) -> Self {
+        let mut row = Row { benchmark, amount: None, failures: Vec::new(), samples: Vec::new() };
+        let mut contestants = Vec::new();
+        let workload = match (benchmark.prepare)(&workshop, &plan.group.stem(benchmark)) {
+            Ok(workload) => workload,
+            Err(error) => {
+                for &runner in &plan.runners {
+                    fail(&mut row, runner, &error);
                 }
-            });
+                return Self { row, workshop, workload: None, contestants };
+            }
+        };
+        row.amount = workload.amount;
+        for &runner in &plan.runners {
+            match runner.commands(plan.group.subject(), &workload.program, &workshop) {
+                Ok(commands) => contestants.extend(commands.into_iter().map(|command| (runner, command))),
+                Err(error) if error.kind() == io::ErrorKind::Unsupported => {
+                    show_status("");
+                    eprintln!("skipping {} under {}: {error}", benchmark.name, runner.title());
+                }
+                Err(error) => fail(&mut row, runner, &error),
+            }
         }
-        show_status("");
+        Self { row, workshop, workload: Some(workload), contestants }
     }
 
-    fn fail(&mut self, runner: Runner, error: &io::Error) {
-        show_status("");
-        eprintln!("FAILED: {} under {}: {}", self.name, runner.title(), error.to_string().trim_end());
-        self.failures.push(runner);
+    fn run_each_once(&mut self) {
+        let Some(workload) = &self.workload else { return };
+        for (runner, command) in &mut self.contestants {
+            if self.row.failures.contains(runner) {
+                continue;
+            }
+            match run_once(command, workload, &self.workshop) {
+                Ok(sample) => self.row.samples.push((*runner, sample)),
+                Err(error) => fail(&mut self.row, *runner, &error),
+            }
+        }
     }
+}
 
-    pub fn failed(&self) -> bool {
-        !self.failures.is_empty()
-    }
-
-    /// The fastest run, unless any went wrong.
-    pub fn best(&self, runner: Runner) -> Option<Sample> {
-        let samples = self.samples.iter().filter(|(owner, _)| *owner == runner && !self.failures.contains(owner));
-        samples.map(|&(_, sample)| sample).min_by_key(|sample| sample.time)
-    }
-
-    pub fn ratio(&self, (runner, baseline): (Runner, Runner)) -> Option<f64> {
-        Some(self.best(runner)?.time.div_duration_f64(self.best(baseline)?.time))
-    }
+fn fail(row: &mut Row, runner: Runner, error: &io::Error) {
+    show_status("");
+    eprintln!("FAILED: {} under {}: {}", row.name(), runner.title(), error.to_string().trim_end());
+    row.failures.push(runner);
 }
 
 /// Replaces the last line of a terminal.

@@ -2,8 +2,9 @@
 
 use std::iter::once;
 
-use crate::measure::{Row, Sample, Scores};
+use crate::catalogue::Caveat;
 use crate::runner::Runner;
+use crate::scores::{Row, Sample, Scores};
 use crate::workload::Amount;
 
 const MISSING: &str = "-";
@@ -19,11 +20,19 @@ pub fn render(scores: &Scores) -> String {
     let mut columns: Vec<Column> = scores.group.runners.iter().filter_map(|&each| timings(scores, each)).collect();
     columns.extend(rates(scores));
     let ratios: Vec<Column> = scores.group.ratios.iter().filter_map(|&pair| ratios(scores, pair)).collect();
-    if columns.len() + ratios.len() > MOST_COLUMNS {
+    if !ratios.is_empty() && columns.len() + ratios.len() > MOST_COLUMNS {
         return format!("{}\n{}", markdown(scores, ratios), markdown(scores, columns));
     }
     columns.extend(ratios);
     markdown(scores, columns)
+}
+
+/// The group's subject beside the same run of another build.
+pub fn render_comparison(scores: &Scores) -> String {
+    let subject = scores.group.subject();
+    let columns =
+        [timings(scores, subject), timings(scores, Runner::Baseline), ratios(scores, (subject, Runner::Baseline))];
+    markdown(scores, columns.into_iter().flatten().collect())
 }
 
 /// A column, unless it would be empty.
@@ -46,7 +55,7 @@ fn timings(scores: &Scores, runner: Runner) -> Option<Column> {
 
 fn rates(scores: &Scores) -> Option<Column> {
     column(scores, "rate", |row| {
-        let seconds = row.best(scores.group.runners[0])?.time.as_secs_f64();
+        let seconds = row.best(scores.group.subject())?.time.as_secs_f64();
         Some(match row.amount? {
             Amount::Allocations(count) => format!("{:.1} ns per allocation", seconds * 1e9 / count as f64),
             Amount::Bytes(bytes) => {
@@ -60,7 +69,7 @@ fn rates(scores: &Scores) -> Option<Column> {
 fn ratios(scores: &Scores, pair: (Runner, Runner)) -> Option<Column> {
     let title = format!("{} ÷ {}", pair.0.title(), pair.1.title());
     let mut column = column(scores, &title, |row| Some(format!("{:.2}", row.ratio(pair)?)))?;
-    if scores.rows.len() > 1 {
+    if scores.counted_rows().count() > 1 {
         column.cells.extend(scores.mean_ratio(pair).map(|mean| format!("**{mean:.2}**")));
     }
     Some(column)
@@ -68,8 +77,12 @@ fn ratios(scores: &Scores, pair: (Runner, Runner)) -> Option<Column> {
 
 fn markdown(scores: &Scores, columns: Vec<Column>) -> String {
     let height = columns.iter().map(|column| column.cells.len()).max().unwrap_or(0);
-    let names = scores.rows.iter().map(|row| row.name).chain(once("geometric mean")).take(height);
-    let names = Column { title: "program".into(), cells: names.map(String::from).collect() };
+    let mean = match scores.names_with(Caveat::Outlier) {
+        Some(outliers) => format!("geometric mean without {outliers}"),
+        None => "geometric mean".into(),
+    };
+    let names = scores.rows.iter().map(|row| row.name().to_owned()).chain(once(mean)).take(height);
+    let names = Column { title: "program".into(), cells: names.collect() };
 
     let mut lines = vec![String::from("|"); height + 2];
     for (index, Column { title, cells }) in once(names).chain(columns).enumerate() {

@@ -1,45 +1,17 @@
 //! The files of one benchmark. Those too large to keep are generated, with their expected output.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::iter::{Sum, successors};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use tempfile::TempDir;
-
-use crate::runner::build;
+use crate::workshop::{Workshop, build};
 
 const NUMBERS: usize = 5_000_000;
 const ALLOCATIONS: u64 = 100_000_000;
 const IDLE_PROCEDURES: u64 = 10_000;
 const LOADED_PROCEDURES: u64 = 25_000;
-
-/// The executable under test, and a folder for whatever is built or generated.
-pub struct Workshop {
-    pub lucajit: PathBuf,
-    prefer_lvm: bool,
-    scratch: TempDir,
-}
-
-impl Workshop {
-    pub fn new(lucajit: &Path, prefer_lvm: bool) -> io::Result<Self> {
-        Ok(Self { lucajit: lucajit.to_owned(), prefer_lvm, scratch: TempDir::new_in(env!("CARGO_TARGET_TMPDIR"))? })
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.scratch.path().join(name)
-    }
-
-    /// Streams to the file, since the peak memory of this process is a floor for that of its children.
-    fn generate(&self, name: &str, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<PathBuf> {
-        let path = self.path(name);
-        let mut file = BufWriter::new(File::create(&path)?);
-        fill(&mut file)?;
-        file.flush()?;
-        Ok(path)
-    }
-}
 
 pub struct Workload {
     /// Its twins differ only in their extension.
@@ -60,7 +32,7 @@ pub enum Amount {
 pub fn stored(workshop: &Workshop, stem: &Path) -> io::Result<Workload> {
     let find = |extension| Some(stem.with_extension(extension)).filter(|path| path.exists());
     let program = find("lvm")
-        .filter(|_| workshop.prefer_lvm)
+        .filter(|_| workshop.setup.prefer_lvm)
         .or_else(|| ["luc", "iml", "spl"].into_iter().find_map(find))
         .ok_or_else(|| io::Error::other(format!("there is no program {}", stem.display())))?;
     Ok(Workload { program, input: find("in"), expected: find("out"), amount: None })
@@ -159,7 +131,7 @@ pub fn idle_procedures(workshop: &Workshop, _: &Path) -> io::Result<Workload> {
 pub fn large_module(workshop: &Workshop, _: &Path) -> io::Result<Workload> {
     let source = workshop.generate("large.luc", |file| many_procedures(file, LOADED_PROCEDURES))?;
     let program = workshop.path("large.lvm");
-    build(Command::new(&workshop.lucajit).arg("--emit=lvm").arg(source).stdout(File::create(&program)?))?;
+    build(Command::new(&workshop.setup.lucajit).arg("--emit=lvm").arg(source).stdout(File::create(&program)?))?;
     let amount = Some(Amount::Bytes(fs::metadata(&program)?.len()));
     Ok(Workload { program, input: None, expected: None, amount })
 }
