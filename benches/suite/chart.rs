@@ -18,7 +18,7 @@ const SERIES: [(Runner, &str, &str); 2] = [
 ];
 
 /// The ratios at which the axis may have a mark. A chart shows those that it needs.
-const MARKS: [f64; 15] = [0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0];
+const MARKS: [f64; 12] = [0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0];
 
 struct Line {
     label: &'static str,
