@@ -28,6 +28,7 @@ mod lang;
 mod lvm;
 mod opt;
 mod source;
+mod step;
 
 pub use api::{Cancel, Diagnostic, Edit, Fix, Language, LoadError, Loader, Program, Run, RunError, RunErrorKind};
 pub use engine::Tier;

@@ -11,6 +11,7 @@ use libtest_mimic::{Arguments, Failed, Trial};
 const MODES: &[(&str, &str)] = &[
     ("interp", "--tier=interp"),
     ("jit", "--tier=jit"),
+    ("step", "--tier=step"),
     ("auto", ""),
     ("jit_after_1", "--jit-after=1"),
     ("jit_after_7", "--jit-after=7"),
@@ -22,6 +23,7 @@ const MODES: &[(&str, &str)] = &[
 /// For cases with a fixed heap and no trace, which the extra collections would change.
 const STRESS_MODES: &[(&str, &str)] = &[
     ("interp_gc_stress", "--tier=interp --gc-stress"),
+    ("step_gc_stress", "--tier=step --gc-stress"),
     ("jit_gc_stress", "--tier=jit --gc-stress"),
     ("jit_after_7_gc_stress", "--jit-after=7 --gc-stress"),
 ];

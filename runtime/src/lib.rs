@@ -18,7 +18,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use context::{Context, CoreMemory, GLOBALS_OFFSET};
 pub use cores::Cores;
 pub use fault::Fault;
-pub use heap::{Bump, Heap, HeapSize, HeapStats, Root, Roots, Run, Shape, ShapeId, Shapes, Tracer, WORD};
+pub use heap::{Bump, Heap, HeapSize, HeapStats, Root, Roots, Run, Shape, ShapeId, Shapes, Tracer, WORD, user_time};
 pub use mapping::{Mapping, may_execute_memory};
 pub use outbox::Outbox;
 pub use stack::Stack;

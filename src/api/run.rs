@@ -64,6 +64,12 @@ impl<'a> Run<'a> {
         self
     }
 
+    /// With [`Tier::Step`], chooses how the cores take turns. The same seed and input give the same run.
+    pub fn schedule(mut self, seed: u64) -> Self {
+        self.config.schedule = seed;
+        self
+    }
+
     /// Fixes the heap at this many words of 8 bytes, of which half can be in use.
     pub fn heap_words(mut self, words: u64) -> Self {
         self.config.heap_words = Some(words);

@@ -34,9 +34,9 @@ pub struct RunArguments {
     /// Take the program's input from this file [default: standard input]
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,
-    /// Whether to interpret, compile, or compile only hot code
+    /// Whether to compile only hot code, interpret, compile, or run the plain stack machine
     #[arg(long, default_value = "auto")]
-    #[arg(value_parser = one_of(&[("auto", Tier::Auto), ("interp", Tier::Interp), ("jit", Tier::Jit)]))]
+    #[arg(value_parser = one_of(&[("auto", Tier::Auto), ("interp", Tier::Interp), ("jit", Tier::Jit), ("step", Tier::Step)]))]
     pub tier: Tier,
     /// Stop the run with an error after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
@@ -70,6 +70,9 @@ pub struct RunArguments {
     /// Report the time spent in each procedure and line after the run
     #[arg(long, help_heading = "Looking inside")]
     pub profile: bool,
+    /// Run the stack machine, whose cores take turns as this number decides [default: 0]
+    #[arg(long, value_name = "SEED", help_heading = "Looking inside")]
+    pub schedule: Option<u64>,
 
     /// With --tier=auto, switch to machine code after exactly N calls or loop rounds
     #[arg(long, value_name = "N", help_heading = "Testing the VM")]

@@ -12,7 +12,7 @@ use super::console::{Console, lacks_program};
 use super::stream::Output;
 use super::{Exit, profile, stats};
 use crate::engine::{self, Config, Failure};
-use crate::{Program, RunError};
+use crate::{Program, RunError, Tier};
 
 pub fn main(name: &'static str, default_heap_words: Option<u64>) -> Result<(), Exit> {
     let mut command = RunArguments::command().name(name);
@@ -59,7 +59,8 @@ pub fn main(name: &'static str, default_heap_words: Option<u64>) -> Result<(), E
 /// The time spent waiting for the program counts against the timeout.
 fn configure(arguments: &RunArguments, default_heap_words: Option<u64>, read_time: Duration) -> Config {
     Config {
-        tier: arguments.tier,
+        tier: if arguments.schedule.is_some() { Tier::Step } else { arguments.tier },
+        schedule: arguments.schedule.unwrap_or(0),
         jit_after: arguments.jit_after,
         heap_words: arguments.heap.flatten().or(default_heap_words.filter(|_| arguments.max_heap.is_none())),
         max_heap_words: arguments.max_heap,

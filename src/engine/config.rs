@@ -15,6 +15,8 @@ pub enum Tier {
     Interp,
     /// Compiles first and never interprets.
     Jit,
+    /// Runs the bytecode as it stands, on a plain stack machine. Its cores take turns on one thread.
+    Step,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -27,6 +29,8 @@ pub struct Config {
     /// The limit of a growing heap, counted as for a fixed one.
     pub max_heap_words: Option<u64>,
     pub gc_stress: bool,
+    /// With `Step`: the seed that decides how the cores take turns.
+    pub schedule: u64,
     pub timeout: Option<Duration>,
     /// Lets another thread end the run.
     pub cancel: Option<Stop>,

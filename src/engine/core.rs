@@ -35,7 +35,7 @@ pub(super) fn run(run: &Run, number: u32, context: &Context, stack: Range<usize>
     let size = config.heap_words.map_or_else(|| HeapSize::growing(config.max_heap_words), HeapSize::fixed);
     let first_tick = match config.tier {
         Tier::Auto => Some(config.jit_after.unwrap_or(HOT).max(1)),
-        Tier::Interp | Tier::Jit => run.can_be_stopped().then_some(POLL),
+        Tier::Interp | Tier::Jit | Tier::Step => run.can_be_stopped().then_some(POLL),
     };
     let options = interp::Options { first_tick, profile: config.profile, shared_memory: run.shared_memory.start() };
     let core = Core {

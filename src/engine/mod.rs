@@ -7,6 +7,7 @@ mod emit;
 mod outcome;
 mod run;
 mod services;
+mod step;
 mod tiering;
 mod watch;
 

@@ -8,7 +8,7 @@ use lucajit_runtime::{CoreMemory, Cores, Fault, Mapping, Stack, Stop, Streams, W
 
 use super::tiering::Tiering;
 use super::watch::{needs_watching, watch};
-use super::{CallChain, Config, Failure, Frame, Outcome, Stats, Tier, core};
+use super::{CallChain, Config, Failure, Frame, Outcome, Stats, Tier, core, step};
 use crate::ir::Program;
 use crate::jit;
 
@@ -67,6 +67,9 @@ pub fn run(program: &Arc<Program>, config: &Config, streams: &Streams) -> Outcom
 impl Run<'_, '_> {
     fn run_cores(&mut self) -> Result<Vec<(Frame, u64)>, Fault> {
         let program = self.program;
+        if self.config.tier == Tier::Step {
+            return Ok(self.run_stack_machine());
+        }
         if program.shared_words > 0 {
             self.shared_memory = Mapping::new(program.shared_words as usize * WORD, usize::MAX)?;
         }
@@ -83,6 +86,24 @@ impl Run<'_, '_> {
         let stack = |_| with_less_if_refused(share(NATIVE_STACK_BYTES), Stack::new);
         let stacks = (0..program.cores).map(stack).collect::<Result<Vec<_>, _>>()?;
         Ok(self.run_on(&memories, stacks))
+    }
+
+    fn run_stack_machine(&self) -> Vec<(Frame, u64)> {
+        let (running, ended) = mpsc::channel();
+        thread::scope(|scope| {
+            let _alive = Alive { stop: &self.stop, _running: running };
+            if needs_watching(self.config) {
+                self.spawn(scope, move || watch(self, &[], &ended));
+            }
+            let mut allow_bytes = |_| Ok(());
+            let mut host = step::StreamHost::new(self.streams, &self.stop, &mut allow_bytes);
+            let ending = step::run(self.program, self.config, &mut host);
+            if let Some((fault, calls, core)) = ending.fault {
+                self.fail(fault, calls, core);
+            }
+            locked(&self.stats).heap = host.heap_stats;
+            ending.samples
+        })
     }
 
     /// Core 0 runs on the calling thread, so most runs start no thread at all.

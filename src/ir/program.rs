@@ -1,6 +1,6 @@
 //! A verified module.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use lucajit_runtime::ShapeId;
 
@@ -10,7 +10,7 @@ use crate::lvm::{Dialect, Mode, Module, Position, SymbolId, SymbolKind};
 
 /// Only [`super::verify`] makes one, so holding it proves that the module is well typed.
 pub struct Program {
-    pub(super) module: Module,
+    pub(super) module: Arc<Module>,
     pub(super) facts: Facts,
     pub dialect: Dialect,
     pub types: Types,
@@ -56,6 +56,10 @@ pub struct Allocation {
 impl Program {
     pub fn module(&self) -> &Module {
         &self.module
+    }
+
+    pub fn shared_module(&self) -> Arc<Module> {
+        Arc::clone(&self.module)
     }
 
     /// A procedure's graph. It is built on first use, so code that never runs costs only its check.

@@ -171,6 +171,15 @@ impl Symbols {
 }
 
 impl Symbol {
+    /// The type of a variable, formal or field.
+    pub fn type_of_variable(&self) -> SymbolId {
+        use SymbolKind::{Field, Formal, Temp, Variable};
+        match self.kind {
+            Variable { ty } | Temp { ty } | Formal { ty, .. } | Field { ty, .. } => ty,
+            _ => SymbolId::NO_TYPE,
+        }
+    }
+
     /// The refusal for finding this symbol where `wanted` belongs.
     pub fn is_not(&self, wanted: &str, line: u32) -> Refusal {
         Cause::WrongKindOfSymbol.at(line, format_args!("`{}` (symbol {}) is not {wanted}", self.name, self.id.0))

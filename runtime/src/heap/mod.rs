@@ -166,7 +166,7 @@ impl<'a> Heap<'a> {
 }
 
 impl HeapStats {
-    fn record_collection(&mut self, live: u64, pause: Duration) {
+    pub fn record_collection(&mut self, live: u64, pause: Duration) {
         self.merge(Self {
             allocated_bytes: 0,
             collections: 1,
@@ -187,7 +187,8 @@ impl HeapStats {
     }
 }
 
-fn user_time() -> Duration {
+/// The processor time that the process has spent outside the kernel.
+pub fn user_time() -> Duration {
     // SAFETY: zeros are a valid `rusage`, and `getrusage` writes only to it.
     let usage = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();

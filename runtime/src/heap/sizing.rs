@@ -30,6 +30,10 @@ impl HeapSize {
         Self { words: limit_words.unwrap_or_else(|| default() as u64), fixed: false }
     }
 
+    pub fn words(self) -> u64 {
+        self.words
+    }
+
     /// The bytes that may be allocated next, given those that are `live`, that the roots take, that
     /// are `wanted` at once, and the `previous` allowance.
     pub(super) fn allowance(self, live: usize, roots: usize, wanted: usize, previous: usize) -> usize {

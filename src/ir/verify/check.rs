@@ -2,7 +2,7 @@
 
 use super::Facts;
 use super::item::{Agreement, Item, agreement};
-use super::scope::{Owner, Scopes, array_of, is_passed_as_address, type_of_variable};
+use super::scope::{Owner, Scopes, array_of, is_passed_as_address};
 use crate::ir::Procedure;
 use crate::lvm::limits::OPERAND_STACK;
 use crate::lvm::{Cause, Module, Op, Refusal, Scalar, SymbolId, Symbols};
@@ -188,7 +188,7 @@ impl Checker<'_> {
             Op::PushNull => Item::Null,
             Op::PushAddress(id) => {
                 let variable = (!is_passed_as_address(self.symbols, &self.symbols[id])).then_some(id);
-                Item::Address { of: type_of_variable(&self.symbols[id]), variable }
+                Item::Address { of: self.symbols[id].type_of_variable(), variable }
             }
             Op::LoadPointer(Some(SymbolId::ADDRESS)) if self.follows_passed_address() => return Ok(()),
             Op::Load(scalar) => self.access(Access::Scalar(scalar))?,
@@ -208,7 +208,7 @@ impl Checker<'_> {
                 let index = self.symbols.find(field, 0)?;
                 let Owner::Field { of: record } = self.scopes.owners[index] else { unreachable!("it is in scope") };
                 self.take_address_of(record)?;
-                Item::Address { of: type_of_variable(&self.symbols[field]), variable: None }
+                Item::Address { of: self.symbols[field].type_of_variable(), variable: None }
             }
             Op::Copy(ty) => return self.take_address_of(ty).and_then(|()| self.take_address_of(ty)),
             Op::New(ty) => self.charge_for_stack().map(|()| Item::value_of(self.symbols, ty).unwrap_or(Item::Null))?,
@@ -242,7 +242,7 @@ impl Checker<'_> {
 
     fn call(&mut self, procedure: SymbolId) -> Checked {
         for &formal in &self.scopes.procedures[self.scopes.ids[&procedure]].formals {
-            let (formal, ty) = (&self.symbols[formal], type_of_variable(&self.symbols[formal]));
+            let (formal, ty) = (&self.symbols[formal], self.symbols[formal].type_of_variable());
             if is_passed_as_address(self.symbols, formal) {
                 self.take_address_of(ty)?;
             } else {

@@ -42,7 +42,7 @@ pub fn verify(module: Module, dialect: Dialect) -> Result<Program, Refusal> {
     facts.main_is_called = scopes.main_is_called;
     let mut program = Program {
         types: Types::new(&module.symbols, &layout, !facts.wide_booleans),
-        module,
+        module: module.into(),
         facts,
         dialect,
         procedures: std::mem::take(&mut scopes.procedures),
@@ -65,7 +65,7 @@ fn place_globals(program: &mut Program, owners: &[Owner]) {
     let mut in_memory = vec![program.types.scalar_storage(Kind::Int)];
     for (index, symbol) in program.module.symbols.all().iter().enumerate() {
         let Owner::Global { used_by_main, used_elsewhere } = owners[index] else { continue };
-        let storage = program.types.storage(scope::type_of_variable(symbol));
+        let storage = program.types.storage(symbol.type_of_variable());
         let is_private = !used_elsewhere && !program.facts.main_is_called && !program.facts.escapes[index];
         if used_by_main && is_private && storage.scalar.is_some() {
             program.procedures[program.main].locals.push(symbol.id);

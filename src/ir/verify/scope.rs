@@ -246,7 +246,7 @@ impl Scopes {
                 Owner::Local { of, .. } => (&mut frames[of], "locals"),
                 _ => continue,
             };
-            *total += layout.words(symbols, type_of_variable(symbol));
+            *total += layout.words(symbols, symbol.type_of_variable());
             if *total > DATA_WORDS {
                 let detail = format_args!("with `{}` the {what} take more than {DATA_WORDS} words", symbol.name);
                 return Err(Cause::TooLarge.at(symbol.file_line, detail));
@@ -259,15 +259,6 @@ impl Scopes {
 
 fn is_variable(symbol: &Symbol) -> bool {
     matches!(symbol.kind, SymbolKind::Variable { .. } | SymbolKind::Temp { .. })
-}
-
-/// The type of a variable, formal or field.
-pub(super) fn type_of_variable(symbol: &Symbol) -> SymbolId {
-    use SymbolKind::{Field, Formal, Temp, Variable};
-    match symbol.kind {
-        Variable { ty } | Temp { ty } | Formal { ty, .. } | Field { ty, .. } => ty,
-        _ => SymbolId::NO_TYPE,
-    }
 }
 
 pub(super) fn is_passed_as_address(symbols: &Symbols, symbol: &Symbol) -> bool {

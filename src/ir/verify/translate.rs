@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::operands::{Operands, Pending};
-use super::scope::{array_of, is_passed_as_address, type_of_variable};
+use super::scope::{array_of, is_passed_as_address};
 use crate::ir::{
     Base, Binary, Block, BlockId, CORE_NUMBER, Condition, Domain, ENTRY, Exit, Function, Kind, Op, Operand, Place,
     ProcedureId, Program, Service, Storage, Test, Type, Unary,
@@ -91,7 +91,7 @@ impl Translator<'_> {
         let symbols = &program.module.symbols;
         let formals = procedure.formals.iter().map(|&id| (id, true));
         for (id, is_formal) in formals.chain(procedure.locals.iter().map(|&id| (id, false))) {
-            let storage = Storage { name: Some(id), ..program.types.storage(type_of_variable(&symbols[id])) };
+            let storage = Storage { name: Some(id), ..program.types.storage(symbols[id].type_of_variable()) };
             let escapes = symbols.index_of(id).is_some_and(|index| program.facts.escapes[index]);
             let function = &mut self.code.function;
             let mut register = |ty, name| {
