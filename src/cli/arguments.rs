@@ -61,9 +61,16 @@ pub struct RunArguments {
     /// Compile and verify, but do not run
     #[arg(long, conflicts_with = "emit", help_heading = "Looking inside")]
     pub check: bool,
-    /// Print a stage instead of running; cfg is for Graphviz
+    /// Print a stage instead of running; passes is the IR after each pass, and cfg is for Graphviz
     #[arg(long, value_name = "STAGE", help_heading = "Looking inside")]
     pub emit: Option<Emit>,
+    /// With --emit, print only this procedure
+    #[arg(long, value_name = "NAME", requires = "emit", help_heading = "Looking inside")]
+    pub procedure: Option<String>,
+    /// Switch off these passes of the optimiser
+    #[arg(long, value_name = "PASS,...", value_delimiter = ',', help_heading = "Looking inside")]
+    #[arg(value_parser = PossibleValuesParser::new(crate::opt::pass_names()))]
+    pub disable_pass: Vec<String>,
     /// Report phases, compilations and collections after the run
     #[arg(long, help_heading = "Looking inside")]
     pub stats: bool,
@@ -89,6 +96,7 @@ pub struct RunArguments {
 pub enum Emit {
     Lvm,
     Ir,
+    Passes,
     OptIr,
     Clif,
     Asm,
@@ -101,6 +109,7 @@ impl Emit {
         match self {
             Self::Lvm => None,
             Self::Ir => Some(Stage::Ir),
+            Self::Passes => Some(Stage::Passes),
             Self::OptIr => Some(Stage::OptIr),
             Self::Clif => Some(Stage::Clif),
             Self::Asm => Some(Stage::Asm),

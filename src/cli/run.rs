@@ -36,7 +36,7 @@ pub fn main(name: &'static str, default_heap_words: Option<u64>) -> Result<(), E
 
     let config = configure(&arguments, default_heap_words, read_time);
     if let Some(emit) = arguments.emit {
-        return print_stage(&program, emit, &config, &console);
+        return print_stage(&program, emit, arguments.procedure.as_deref(), &config, &console);
     }
     if arguments.check {
         if arguments.stats {
@@ -68,17 +68,28 @@ fn configure(arguments: &RunArguments, default_heap_words: Option<u64>, read_tim
         timeout: arguments.timeout.map(|limit| limit.saturating_sub(read_time)),
         profile: arguments.profile,
         portable: arguments.portable,
+        disabled_passes: arguments.disable_pass.clone(),
         ..Config::default()
     }
 }
 
-fn print_stage(program: &Program, emit: Emit, config: &Config, console: &Console) -> Result<(), Exit> {
+fn print_stage(
+    program: &Program,
+    emit: Emit,
+    procedure: Option<&str>,
+    config: &Config,
+    console: &Console,
+) -> Result<(), Exit> {
     let text = match emit.stage() {
-        None => program.to_lvm(),
-        Some(stage) => {
-            engine::emit(&program.verified, config, stage, &|line| program.source_line(line).map(String::from))
-                .map_err(|reason| console.fail(Exit::Usage, format_args!("cannot print this stage: {reason}")))?
+        None if procedure.is_some() => {
+            return Err(console
+                .fail(Exit::Usage, format_args!("a module is printed whole, so `--emit=lvm` takes no `--procedure`")));
         }
+        None => program.to_lvm(),
+        Some(stage) => engine::emit(&program.verified, config, stage, procedure, &|line| {
+            program.source_line(line).map(String::from)
+        })
+        .map_err(|reason| console.fail(Exit::Usage, format_args!("cannot print this stage: {reason}")))?,
     };
     console.print(text.as_bytes())
 }

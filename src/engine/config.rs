@@ -37,4 +37,6 @@ pub struct Config {
     pub profile: bool,
     /// Makes compiled code avoid everything that is specific to x86-64.
     pub portable: bool,
+    /// The names of the optimiser's passes that must not run.
+    pub disabled_passes: Vec<String>,
 }

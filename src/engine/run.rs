@@ -171,6 +171,7 @@ impl Run<'_, '_> {
                 shared_memory: self.shared_memory.start(),
                 profile: self.config.profile,
                 portable: self.config.portable,
+                disabled_passes: self.config.disabled_passes.clone(),
             };
             Arc::new(Tiering::new(Arc::clone(self.program), settings, self.started))
         })

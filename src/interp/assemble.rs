@@ -161,7 +161,7 @@ impl Assembler<'_> {
             Op::Address(_) | Op::Load(..) | Op::Store(..) => {
                 self.access(inst, None, target);
             }
-            Op::CopyMemory { from, to, bytes } => {
+            Op::CopyMemory { from, to, bytes, .. } => {
                 let places = [self.unindexed(from, 0), self.unindexed(to, 1)];
                 self.emit(Form::CopyMemory, places.into_iter().flatten().chain([Short(bytes)]));
             }

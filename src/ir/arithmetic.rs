@@ -225,16 +225,24 @@ impl Test {
     /// The least and greatest integers that pass, if it is a test of range.
     pub fn bounds(self) -> Option<(i64, i64)> {
         match self {
-            Self::Index { count } => Some((0, count as i64 - 1)),
+            Self::Index { count } => Some((0, i64::try_from(count).ok()? - 1)),
             Self::Within { low, high, .. } => Some((low, high)),
             _ => None,
         }
     }
 
-    /// Whether it is known to pass with these operands, some of which may be constants.
+    /// Whether it passes, if that is known from the test itself or from constant operands.
+    pub fn outcome(self, first: Operand, second: Operand) -> Option<bool> {
+        match self {
+            Self::Never(_) | Self::Index { count: 0 } => Some(false),
+            Self::Within { low, high, .. } if low > high => Some(false),
+            Self::Exact(_) => Some(self.passes(first.bits()?, second.bits()?)),
+            _ => Some(self.passes(first.bits()?, 0)),
+        }
+    }
+
     pub fn surely_passes(self, first: Operand, second: Operand) -> bool {
-        let second = if let Self::Exact(_) = self { second.bits() } else { Some(0) };
-        first.bits().zip(second).is_some_and(|(first, second)| self.passes(first, second))
+        self.outcome(first, second) == Some(true)
     }
 
     /// The error for operands that did not pass.

@@ -1,9 +1,10 @@
 //! A procedure as a control-flow graph.
 
 use lucajit_runtime::ShapeId;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Base, BlockId, Condition, Kind, Op, Operand, ProcedureId, Reg, SlotId, Table, Type};
+use super::{BlockId, Condition, Kind, Op, Operand, ProcedureId, Reg, SlotId, Table, Type};
 use crate::lvm::SymbolId;
 
 /// As the verifier makes it, a register may be assigned many times, blocks have no parameters, and
@@ -19,6 +20,10 @@ pub struct Function {
     pub slots: Table<SlotId, Storage>,
     pub results: Vec<Type>,
     pub inlined: Vec<Inlined>,
+    /// For each slot that inlining has brought, the index in `inlined` of its call.
+    pub slot_owners: FxHashMap<SlotId, u32>,
+    /// The variable that a register of SSA form stands for, where that is known. It is only for printing.
+    pub names: FxHashMap<Reg, SymbolId>,
 }
 
 pub const ENTRY: BlockId = BlockId(0);
@@ -27,6 +32,8 @@ pub const ENTRY: BlockId = BlockId(0);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Storage {
     pub name: Option<SymbolId>,
+    /// `None` for a single word that the program did not declare.
+    pub ty: Option<SymbolId>,
     /// A multiple of the word size.
     pub bytes: u32,
     /// Its kind, unless it is an array or a record.
@@ -35,7 +42,7 @@ pub struct Storage {
     pub pointers: Option<ShapeId>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Block {
     pub params: Vec<Reg>,
     pub insts: Vec<Inst>,
@@ -55,7 +62,7 @@ pub enum Heat {
     Cold,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Inst {
     pub results: SmallVec<[Reg; 2]>,
     pub op: Op,
@@ -79,7 +86,7 @@ pub struct Inlined {
     pub rounds: Option<SlotId>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub enum Exit {
     Jump(Edge),
     /// Takes the first edge if the condition holds, else the second.
@@ -171,6 +178,11 @@ impl Block {
         self.insts.first().map_or(self.site, |inst| inst.site)
     }
 
+    /// The index of the first check that cannot pass.
+    pub fn certain_failure(&self) -> Option<usize> {
+        self.insts.iter().position(|inst| matches!(inst.op, Op::Check(test, a, b) if test.outcome(a, b) == Some(false)))
+    }
+
     /// The registers that it assigns, parameters first.
     pub fn defined(&self) -> impl Iterator<Item = Reg> {
         self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
@@ -190,6 +202,10 @@ impl Block {
 impl Function {
     pub fn params(&self) -> &[Reg] {
         &self.blocks[ENTRY].params
+    }
+
+    pub fn param_types(&self) -> Vec<Type> {
+        self.params().iter().map(|&reg| self.regs[reg]).collect()
     }
 
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
@@ -216,20 +232,14 @@ impl Function {
     /// The slots that some instruction still mentions.
     pub fn used_slots(&self) -> impl Iterator<Item = (SlotId, &Storage)> {
         let mut is_used = self.slots.beside(false);
-        for inst in self.insts() {
-            let named =
-                if let Op::Clear(slot) | Op::SetRounds(slot, _) = inst.op { Some(Base::Slot(slot)) } else { None };
-            for base in inst.op.places().map(|place| place.base).chain(named) {
-                if let Base::Slot(slot) = base {
-                    is_used[slot] = true;
-                }
-            }
+        for slot in self.insts().flat_map(|inst| inst.op.slots()) {
+            is_used[slot] = true;
         }
         self.slots.iter().filter(move |&(id, _)| is_used[id])
     }
 
     pub fn slot_bytes(&self) -> u32 {
-        self.used_slots().map(|(_, slot)| slot.bytes).sum()
+        self.used_slots().map(|(_, slot)| slot.bytes).fold(0, u32::saturating_add)
     }
 
     pub fn type_of(&self, operand: Operand) -> Type {
@@ -238,6 +248,10 @@ impl Function {
             Operand::Int(_) => Type::Int,
             Operand::Real(_) => Type::Real,
         }
+    }
+
+    pub fn name_of(&self, reg: Reg) -> Option<SymbolId> {
+        self.variables.get(reg).copied().flatten().or_else(|| self.names.get(&reg).copied())
     }
 
     pub fn is_variable(&self, reg: Reg) -> bool {

@@ -8,10 +8,10 @@ use super::{Block, BlockId, ENTRY, Exit, Printer, ProcedureId, Program};
 const LINE_WIDTH: usize = 72;
 
 /// One cluster for each procedure. Each block shows its source lines above their instructions.
-pub fn graphviz(program: &Program, source_line: &dyn Fn(u32) -> Option<String>) -> String {
+pub fn graphviz(program: &Program, procedures: &[ProcedureId], source_line: &dyn Fn(u32) -> Option<String>) -> String {
     let mut dot = String::from("digraph program {\n  graph [fontname=Helvetica]\n");
     dot += "  node [shape=plain, fontname=Courier, fontsize=11]\n  edge [fontname=Helvetica, fontsize=10]\n";
-    for id in program.procedures.ids() {
+    for &id in procedures {
         let name = escaped(program.procedure_name(id));
         let _ = writeln!(dot, "  subgraph cluster_{} {{\n    label=<<b>{name} </b>>; color=gray70", id.0);
         let printer = Printer { program, function: program.function(id) };

@@ -1,167 +1,7 @@
-//! What an instruction can do, and to what.
+//! What an instruction can do.
 
-use lucajit_runtime::Root;
-
-use super::{Binary, Condition, GlobalId, ProcedureId, Reg, SlotId, Test, Unary};
-
-/// The type of a register.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Type {
-    /// Also characters, booleans and the numbers of strings.
-    Int,
-    Real,
-    /// Null, or the start of an object on the heap.
-    Pointer,
-    /// The address of anything, even the middle of an object.
-    Address,
-    /// 128 bits of lanes.
-    Vector(Kind),
-}
-
-impl Type {
-    /// Whether the collector must know of it.
-    pub fn is_reference(self) -> bool {
-        matches!(self, Self::Pointer | Self::Address)
-    }
-
-    /// What a reference is to the collector.
-    pub fn root(self) -> Root {
-        if self == Self::Pointer { Root::Pointer } else { Root::Address }
-    }
-
-    pub fn zero(self) -> Operand {
-        if self == Self::Real { Operand::real(0.0) } else { Operand::Int(0) }
-    }
-}
-
-/// How a scalar is kept in memory. Scalars of different kinds never share a place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
-    Byte,
-    Int,
-    Real,
-    Pointer,
-}
-
-impl Kind {
-    pub fn bytes(self) -> u32 {
-        if self == Self::Byte { 1 } else { 8 }
-    }
-
-    pub fn ty(self) -> Type {
-        match self {
-            Self::Byte | Self::Int => Type::Int,
-            Self::Real => Type::Real,
-            Self::Pointer => Type::Pointer,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Operand {
-    Reg(Reg),
-    /// 0 is also the null pointer.
-    Int(i64),
-    /// The bits of a real, so that equal operands are interchangeable.
-    Real(u64),
-}
-
-impl Operand {
-    pub fn real(value: f64) -> Self {
-        Self::Real(value.to_bits())
-    }
-
-    /// The constant of the given type that has these bits.
-    pub fn constant(ty: Type, bits: u64) -> Self {
-        if ty == Type::Real { Self::Real(bits) } else { Self::Int(bits as i64) }
-    }
-
-    pub fn reg(self) -> Option<Reg> {
-        if let Self::Reg(reg) = self { Some(reg) } else { None }
-    }
-
-    pub fn int(self) -> Option<i64> {
-        if let Self::Int(value) = self { Some(value) } else { None }
-    }
-
-    /// The bits of a constant.
-    pub fn bits(self) -> Option<u64> {
-        match self {
-            Self::Reg(_) => None,
-            Self::Int(value) => Some(value as u64),
-            Self::Real(bits) => Some(bits),
-        }
-    }
-}
-
-impl From<Reg> for Operand {
-    fn from(reg: Reg) -> Self {
-        Self::Reg(reg)
-    }
-}
-
-impl From<i64> for Operand {
-    fn from(value: i64) -> Self {
-        Self::Int(value)
-    }
-}
-
-/// The memory at `base + index * scale + offset`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Place {
-    pub base: Base,
-    pub index: Option<Reg>,
-    pub scale: u32,
-    pub offset: i32,
-    /// The field, or the array type, that selected this place last, if known.
-    /// Scalars with different selectors never share a place.
-    pub selector: Option<u32>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Base {
-    Global(GlobalId),
-    Slot(SlotId),
-    /// An address, or a pointer. If it is null, a check has failed before the place is used.
-    Reg(Reg),
-}
-
-impl Place {
-    pub fn at(base: Base) -> Self {
-        Self { base, index: None, scale: 0, offset: 0, selector: None }
-    }
-
-    /// The place `bytes` further on, if its offset can be expressed.
-    pub fn displaced(self, bytes: i64) -> Option<Self> {
-        Some(Self { offset: i32::try_from(bytes.checked_add(self.offset.into())?).ok()?, ..self })
-    }
-
-    /// Whether the two are one address, whatever is known of their selectors.
-    pub fn is_same_as(self, other: Self) -> bool {
-        Self { selector: other.selector, ..self } == other
-    }
-
-    pub fn regs(self) -> impl Iterator<Item = Reg> {
-        let base = if let Base::Reg(reg) = self.base { Some(reg) } else { None };
-        base.into_iter().chain(self.index)
-    }
-
-    /// Substitutes for the registers. One that would become a constant with no form here stays.
-    pub fn map_regs(&mut self, mut map: impl FnMut(Reg) -> Operand) {
-        if let Base::Reg(reg) = &mut self.base {
-            *reg = map(*reg).reg().unwrap_or(*reg);
-        }
-        match self.index.map(map) {
-            Some(Operand::Reg(index)) => self.index = Some(index),
-            Some(Operand::Int(index)) => {
-                if let Some(place) = index.checked_mul(self.scale.into()).and_then(|bytes| self.displaced(bytes)) {
-                    *self = Self { index: None, scale: 0, ..place };
-                }
-            }
-            _ => {}
-        }
-    }
-}
+use super::{Base, Binary, Condition, Kind, Operand, Place, ProcedureId, Reg, SlotId, Test, Unary};
+use crate::lvm::SymbolId;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -179,6 +19,7 @@ pub enum Op {
         from: Place,
         to: Place,
         bytes: u32,
+        ty: SymbolId,
     },
     /// Zeroes a slot.
     Clear(SlotId),
@@ -225,7 +66,10 @@ pub enum Service {
 }
 
 impl Op {
-    /// Whether it only computes a value from its operands. A division still needs its check first.
+    /// Takes the place of a check that is needless. Cleaning removes it.
+    pub const PASSED: Self = Self::Check(Test::Divisor, Operand::Int(1), Operand::Int(0));
+
+    /// Whether it only computes a value from its operands. It may still have [requirements](super::Requirement).
     pub fn is_pure(&self) -> bool {
         matches!(self, Self::Copy(_) | Self::Unary(..) | Self::Binary(..) | Self::Select(..) | Self::Address(_))
     }
@@ -257,6 +101,20 @@ impl Op {
         places.into_iter().flatten()
     }
 
+    /// The slots that it names.
+    pub fn slots(&self) -> impl Iterator<Item = SlotId> + use<> {
+        let whole = if let Self::Clear(slot) | Self::SetRounds(slot, _) = *self { Some(slot) } else { None };
+        self.places().filter_map(Place::slot).chain(whole)
+    }
+
+    /// Substitutes for the slots that it names.
+    pub fn map_slots(&mut self, map: impl Fn(SlotId) -> SlotId) {
+        if let Self::Clear(slot) | Self::SetRounds(slot, _) = self {
+            *slot = map(*slot);
+        }
+        self.each_place_mut(|place| place.base = place.slot().map_or(place.base, |slot| Base::Slot(map(slot))));
+    }
+
     pub fn each_place_mut(&mut self, mut visit: impl FnMut(&mut Place)) {
         match self {
             Self::Address(place) | Self::Load(_, place) | Self::Store(_, place, _) => visit(place),
@@ -272,8 +130,12 @@ impl Op {
     }
 
     pub fn uses(&self, reg: Reg) -> bool {
+        self.uses_any(|used| used == reg)
+    }
+
+    pub fn uses_any(&self, is_wanted: impl Fn(Reg) -> bool) -> bool {
         let mut found = false;
-        self.each_use(|used| found |= used == reg);
+        self.each_use(|used| found |= is_wanted(used));
         found
     }
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Base, Binary, Block, Condition, Edge, Exit, Function, Inst, Op, Operand, Place, Program, Reg, Service};
-use super::{Domain, Heat, Site, SlotId, Test};
+use super::{BlockId, Domain, Heat, Site, SlotId, Test, Type};
 use crate::lvm::{Relation, StringId};
 
 #[derive(Clone, Copy)]
@@ -22,9 +22,7 @@ impl Printer<'_> {
             if block.insts.is_empty() && matches!(block.exit, Exit::Unreachable) {
                 continue;
             }
-            let params = list(&block.params, |&reg| format!("{}: {}", self.reg(reg), words(self.function.regs[reg])));
-            let params = if params.is_empty() { params } else { format!("({params})") };
-            let _ = writeln!(text, "b{}{params}:{}", id.0, if block.heat == Heat::Cold { " cold" } else { "" });
+            let _ = writeln!(text, "{}", self.heading(id, block));
             let mut shown = None;
             for (site, code) in self.lines(block) {
                 let _ = match self.program.position(site.instruction).map(|position| position.line) {
@@ -36,13 +34,24 @@ impl Printer<'_> {
         text
     }
 
+    pub fn heading(self, id: BlockId, block: &Block) -> String {
+        let params = list(&block.params, |&reg| format!("{}: {}", self.reg(reg), type_name(self.function.regs[reg])));
+        let params = if params.is_empty() { params } else { format!("({params})") };
+        format!("b{}{params}:{}", id.0, if block.heat == Heat::Cold { " cold" } else { "" })
+    }
+
     fn lines(self, block: &Block) -> impl Iterator<Item = (Site, String)> {
         block.insts.iter().map(move |inst| (inst.site, self.inst(inst))).chain([(block.site, self.exit(&block.exit))])
     }
 
     pub fn inst(self, inst: &Inst) -> String {
+        // Other types are plain from the instruction.
+        let result = |&reg: &Reg| match self.function.regs[reg] {
+            ty @ (Type::Vector { .. } | Type::Unrooted) => format!("{}: {}", self.reg(reg), type_name(ty)),
+            _ => self.reg(reg),
+        };
         let op = self.op(&inst.op);
-        if inst.results.is_empty() { op } else { format!("{} = {op}", list(&inst.results, |&reg| self.reg(reg))) }
+        if inst.results.is_empty() { op } else { format!("{} = {op}", list(&inst.results, result)) }
     }
 
     fn op(self, op: &Op) -> String {
@@ -57,7 +66,7 @@ impl Printer<'_> {
             Op::Address(place) => format!("address {}", self.place(place)),
             Op::Load(kind, place) => format!("load {} {}", words(kind), self.place(place)),
             Op::Store(kind, place, a) => format!("store {} {}, {}", words(kind), self.place(place), show(a)),
-            Op::CopyMemory { from, to, bytes } => {
+            Op::CopyMemory { from, to, bytes, .. } => {
                 format!("copy {bytes} bytes {} to {}", self.place(from), self.place(to))
             }
             Op::SetRounds(slot, a) => format!("set rounds {}, {}", self.slot(*slot), show(a)),
@@ -152,7 +161,7 @@ impl Printer<'_> {
     fn reg(self, reg: Reg) -> String {
         match self.function.variables.get(reg) {
             Some(&Some(name)) => self.program.name(name).to_owned(),
-            _ => format!("%{}", reg.0),
+            _ => format!("{}%{}", self.function.name_of(reg).map_or("", |name| self.program.name(name)), reg.0),
         }
     }
 
@@ -177,6 +186,13 @@ fn operator(op: Binary) -> String {
         Binary::Mod => "%".into(),
         Binary::ShiftRight => ">>".into(),
         _ => words(op),
+    }
+}
+
+fn type_name(ty: Type) -> String {
+    match ty {
+        Type::Vector { kind, lanes } => format!("{lanes} {}s", words(kind)),
+        _ => words(ty),
     }
 }
 

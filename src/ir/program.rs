@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use lucajit_runtime::ShapeId;
 
 use super::verify::{self, Facts};
-use super::{Function, GlobalId, Kind, ProcedureId, Storage, Table, Types};
+use super::{Function, GlobalId, ProcedureId, Storage, Table, Types};
 use crate::lvm::{Dialect, Mode, Module, Position, SymbolId, SymbolKind};
 
 /// Only [`super::verify`] makes one, so holding it proves that the module is well typed.
@@ -67,10 +67,10 @@ impl Program {
         self.procedures[id].function.get_or_init(|| verify::translate(self, id))
     }
 
-    /// For each parameter of a procedure, its kind if it is a scalar passed by reference.
-    pub fn referenced_scalars(&self, id: ProcedureId) -> impl Iterator<Item = Option<Kind>> {
+    /// For each parameter of a procedure, the type that it points to if it is an address.
+    pub fn referenced_types(&self, id: ProcedureId) -> impl Iterator<Item = Option<SymbolId>> {
         self.procedures[id].formals.iter().map(|&formal| match self.module.symbols[formal].kind {
-            SymbolKind::Formal { ty, mode: Mode::Var, .. } => self.types.scalar(ty),
+            SymbolKind::Formal { ty, mode, .. } if mode == Mode::Var || self.types.scalar(ty).is_none() => Some(ty),
             _ => None,
         })
     }

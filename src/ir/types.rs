@@ -94,12 +94,12 @@ impl Types {
     pub fn storage(&self, ty: SymbolId) -> Storage {
         let Representation { bytes, scalar, shape } = self.types[&ty];
         let pointers = self.shapes.has_pointers(shape).then_some(shape);
-        Storage { name: None, bytes: bytes.next_multiple_of(WORD as u32), scalar, pointers }
+        Storage { name: None, ty: Some(ty), bytes: bytes.next_multiple_of(WORD as u32), scalar, pointers }
     }
 
     /// A nameless variable of a kind.
     pub fn scalar_storage(&self, kind: Kind) -> Storage {
         let pointers = (kind == Kind::Pointer).then_some(self.pointer_shape);
-        Storage { name: None, bytes: WORD as u32, scalar: Some(kind), pointers }
+        Storage { name: None, ty: None, bytes: WORD as u32, scalar: Some(kind), pointers }
     }
 }

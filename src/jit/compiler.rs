@@ -19,16 +19,20 @@ use super::frames::{FrameMap, FrameMaps};
 use super::listing::{SourceLines, listing};
 use super::lower::{self, Links};
 use super::{Entry, align, stubs, x86_64};
-use crate::ir::{BlockId, ProcedureId, Program, Table};
-use crate::opt::{Convention, Optimised, Optimiser};
+use crate::ir::{BlockId, FrameLayout, ProcedureId, Program, Table};
+use crate::opt::{self, Convention, Effort, Optimised, Optimiser};
 
 /// Reserved, not used. In one piece, so that every direct call reaches.
 const CODE_ARENA_BYTES: usize = 256 << 20;
+
+/// The native stack has this many bytes for recursion for each one that the interpreter's stack has.
+const MOST_FRAME_GROWTH: u32 = 3;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     /// Every collection must find alive exactly what it would in the interpreter.
     pub exact_heap: bool,
+    pub disabled_passes: Vec<String>,
     /// A flag to poll in loops and calls.
     pub stop: Option<Stop>,
     /// The address of the program's shared words.
@@ -106,8 +110,10 @@ impl Compiler {
             direct: program.procedures.beside(None),
             table: program.procedures.ids().map(|_| AtomicUsize::new(0)).collect(),
         };
-        let (optimiser, module) =
-            (Optimiser::new(Arc::clone(&program), settings.exact_heap), ManuallyDrop::new(module));
+        let options =
+            opt::Options { exact_heap: settings.exact_heap, disabled_passes: settings.disabled_passes.clone() };
+        let optimiser = Optimiser::new(Arc::clone(&program), options);
+        let module = ManuallyDrop::new(module);
         let (exits, unpublished, unlinked) = Default::default();
         Ok(Self { program, settings, optimiser, isa, module, trampoline, links, exits, maps, unpublished, unlinked })
     }
@@ -120,25 +126,22 @@ impl Compiler {
             if self.settings.stop.as_ref().is_some_and(Stop::is_requested) {
                 return Err("the run was stopped".into());
             }
-            let started = Instant::now();
-            let optimised = self.optimiser.procedure(id);
-            for callee in optimised.function.callees() {
-                if self.links.direct[callee].is_none() {
-                    self.declare_procedure(callee)?;
-                    pending.push(callee);
-                }
-            }
+            let (code, report) = self.compile_procedure(id, false, |compiler, callee| {
+                pending.push(callee);
+                compiler.declare_procedure(callee).map(drop)
+            })?;
             let function = self.declare_procedure(id)?;
-            reports.push(self.define_and_report(id, function, optimised, started)?);
+            self.install(function, code)?;
+            reports.push(report);
         }
         Ok((self.entry_to(self.program.main)?, reports))
     }
 
     /// Compiles one procedure. Callees that have no machine code yet are interpreted until they do.
     pub fn procedure(&mut self, id: ProcedureId) -> Attempt<(Entry, Compiled)> {
-        let started = Instant::now();
-        let (optimised, function) = (self.optimiser.procedure(id), self.declare_procedure(id)?);
-        let report = self.define_and_report(id, function, optimised, started)?;
+        let (code, report) = self.compile_procedure(id, false, Self::provide_exit)?;
+        let function = self.declare_procedure(id)?;
+        self.install(function, code)?;
         self.unlinked.push((id, function));
         Ok((self.entry_to(id)?, report))
     }
@@ -153,29 +156,28 @@ impl Compiler {
         let started = Instant::now();
         let Some(optimised) = self.optimiser.continuation(id, head, variables) else { return Ok(None) };
         let function = self.declare(&format!("{}.loop", self.program.procedure_name(id)), &lower::entry_signature())?;
-        let report = self.define_and_report(id, function, optimised, started)?;
+        let (code, report) = self.generate_and_report(id, function, &optimised, started, false, Self::provide_exit)?;
+        self.install(function, code)?;
         Ok(Some((self.publish(function)?, report)))
     }
 
-    /// The code of every procedure as text.
-    pub fn show(&mut self, stage: Stage, source_lines: SourceLines) -> Attempt<String> {
+    /// The code of some procedures as text.
+    pub fn show(&mut self, procedures: &[ProcedureId], stage: Stage, source_lines: SourceLines) -> Attempt<String> {
         self.program.procedures.ids().try_for_each(|id| self.declare_procedure(id).map(drop))?;
-        let procedures = self.program.procedures.ids();
-        let show = |id: ProcedureId| {
-            let optimised = self.optimiser.procedure(id);
+        let show = |&id: &ProcedureId| {
             let heading = format!("; procedure {}\n", self.program.procedure_name(id));
             if stage == Stage::Clif {
+                let optimised = self.optimiser.procedure(id, Effort::Full);
                 return Ok(format!("{heading}{}", self.lower(&optimised).0.display()));
             }
-            let function = self.declare_procedure(id)?;
-            let MachineCode { bytes, relocations, map, text } = self.generate(function, &optimised, true)?;
+            let (MachineCode { bytes, relocations, map, text }, _) = self.compile_procedure(id, true, |_, _| Ok(()))?;
             let callees: Vec<_> =
                 relocations.iter().filter_map(|call| Some((call.offset, self.name_of(&call.name)?))).collect();
             let disassembly =
                 listing(&self.program, &bytes, &map, &callees, source_lines).filter(|_| !self.settings.portable);
             Ok(heading + &disassembly.or(text).unwrap_or_default())
         };
-        Ok(procedures.map(show).collect::<Attempt<Vec<_>>>()?.join("\n"))
+        Ok(procedures.iter().map(show).collect::<Attempt<Vec<_>>>()?.join("\n"))
     }
 
     fn name_of(&self, target: &ModuleRelocTarget) -> Option<String> {
@@ -195,7 +197,8 @@ impl Compiler {
             return Ok(function);
         }
         let program = Arc::clone(&self.program);
-        let function = self.declare(program.procedure_name(id), &lower::signature(&self.optimiser.convention(id)))?;
+        let function =
+            self.declare(program.procedure_name(id), &lower::signature(&self.optimiser.convention(id), &program))?;
         Ok(*self.links.direct[id].insert(function))
     }
 
@@ -212,7 +215,7 @@ impl Compiler {
     fn provide_exit(&mut self, callee: ProcedureId) -> Attempt<()> {
         let convention = self.optimiser.convention(callee);
         if !self.exits.contains_key(&convention) {
-            let exit = self.declare("lucajit.interpret", &lower::signature(&convention))?;
+            let exit = self.declare("lucajit.interpret", &lower::signature(&convention, &self.program))?;
             self.define(exit, &self.optimiser.exit(&convention))?;
             self.exits.insert(convention.clone(), exit);
         }
@@ -220,22 +223,53 @@ impl Compiler {
         Ok(())
     }
 
-    fn define_and_report(
+    /// Optimises a procedure as far as its frame allows: whatever recursion fits the interpreter's stack must fit
+    /// the native one. `link` is given each callee that has no machine code yet.
+    fn compile_procedure(
+        &mut self,
+        id: ProcedureId,
+        as_text: bool,
+        mut link: impl FnMut(&mut Self, ProcedureId) -> Attempt<()>,
+    ) -> Attempt<(MachineCode, Compiled)> {
+        let function = self.declare_procedure(id)?;
+        let most_bytes = FrameLayout::of(self.program.function(id)).bytes.saturating_mul(MOST_FRAME_GROWTH);
+        let started = Instant::now();
+        let mut effort = Effort::Full;
+        loop {
+            let optimised = self.optimiser.procedure(id, effort);
+            let (code, report) = self.generate_and_report(id, function, &optimised, started, as_text, &mut link)?;
+            match effort.less() {
+                Some(less) if optimised.is_recursive && code.map.frame_bytes > most_bytes => effort = less,
+                _ => return Ok((code, report)),
+            }
+        }
+    }
+
+    fn generate_and_report(
         &mut self,
         procedure: ProcedureId,
         id: FuncId,
-        optimised: Optimised,
+        optimised: &Optimised,
         started: Instant,
-    ) -> Attempt<Compiled> {
+        as_text: bool,
+        mut link: impl FnMut(&mut Self, ProcedureId) -> Attempt<()>,
+    ) -> Attempt<(MachineCode, Compiled)> {
         let optimise_time = started.elapsed();
         for callee in optimised.function.callees() {
             if self.links.direct[callee].is_none() {
-                self.provide_exit(callee)?;
+                link(self, callee)?;
             }
         }
-        let code_bytes = self.define(id, &optimised)?;
-        let (codegen_time, Optimised { passes, checks_removed, .. }) = (started.elapsed() - optimise_time, optimised);
-        Ok(Compiled { procedure, optimise_time, codegen_time, code_bytes, checks_removed, passes })
+        let code = self.generate(id, optimised, as_text)?;
+        let report = Compiled {
+            procedure,
+            optimise_time,
+            codegen_time: started.elapsed() - optimise_time,
+            code_bytes: code.bytes.len(),
+            checks_removed: optimised.checks_removed,
+            passes: optimised.passes.clone(),
+        };
+        Ok((code, report))
     }
 
     fn lower(&mut self, optimised: &Optimised) -> (Function, lower::FramePlan) {
@@ -260,12 +294,15 @@ impl Compiler {
         Ok(MachineCode { map: frame.finish(code, &padding)?, bytes, relocations, text: code.vcode.clone() })
     }
 
-    /// Gives the size of the code.
-    fn define(&mut self, id: FuncId, optimised: &Optimised) -> Attempt<usize> {
-        let MachineCode { bytes, relocations, map, .. } = self.generate(id, optimised, false)?;
+    fn define(&mut self, id: FuncId, optimised: &Optimised) -> Attempt<()> {
+        let code = self.generate(id, optimised, false)?;
+        self.install(id, code)
+    }
+
+    fn install(&mut self, id: FuncId, MachineCode { bytes, relocations, map, .. }: MachineCode) -> Attempt<()> {
         self.module.define_function_bytes(id, align::CACHE_LINE.into(), &bytes, &relocations).map_err(describe)?;
         self.unpublished.push((id, map));
-        Ok(bytes.len())
+        Ok(())
     }
 
     /// Makes all that has been defined executable, then walkable, and only then reachable.

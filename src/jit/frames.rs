@@ -43,6 +43,8 @@ pub(super) struct Mark {
 /// Offsets are from the frame pointer.
 #[derive(Debug, Default)]
 pub(super) struct FrameMap {
+    /// What a call takes of the native stack.
+    pub frame_bytes: u32,
     /// Where each stretch of code ends, and the index of its mark.
     pub stretches: Vec<(u32, u32)>,
     pub marks: Vec<Mark>,

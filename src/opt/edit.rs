@@ -3,7 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::analysis::{Cfg, Loops, reverse_postorder};
-use crate::ir::{Binary, Block, BlockId, Condition, Edge, Exit, Function, Inst, Op, Operand, Reg, Site, Table, Type};
+use crate::ir::{
+    Binary, Block, BlockId, Condition, Edge, Exit, Function, Inst, Kind, Op, Operand, Place, Reg, Site, Table, Test,
+    Type,
+};
+use crate::lvm::Relation;
 
 /// Appends instructions to a list.
 pub struct Builder<'a> {
@@ -27,12 +31,26 @@ impl Builder<'_> {
         self.insts.push(Inst::new(None, op, self.site));
     }
 
+    pub fn load(&mut self, kind: Kind, place: Place) -> Reg {
+        self.value(kind.ty(), Op::Load(kind, place))
+    }
+
+    /// The condition under which a check of range passes. Gives `None` for other checks, and for an empty range.
+    pub fn passes(&mut self, test: Test, value: Operand) -> Option<Condition> {
+        let (low, high) = test.bounds().filter(|(low, high)| low <= high)?;
+        Some(Condition::unsigned(self.int(Binary::Sub, value, low), Relation::Le, high.wrapping_sub(low)))
+    }
+
     pub fn int(&mut self, op: Binary, left: impl Into<Operand>, right: impl Into<Operand>) -> Operand {
         self.value(Type::Int, Op::Binary(op, left.into(), right.into())).into()
     }
+}
 
-    pub fn select(&mut self, condition: Condition, yes: impl Into<Operand>, no: impl Into<Operand>) -> Operand {
-        self.value(Type::Int, Op::Select(condition, yes.into(), no.into())).into()
+impl Block {
+    /// For an instruction that never completes.
+    pub(super) fn end_after(&mut self, at: usize) {
+        self.insts.truncate(at + 1);
+        self.exit = Exit::Unreachable;
     }
 }
 
@@ -86,6 +104,35 @@ impl Function {
             }
         }
         copies
+    }
+
+    /// Removes all that follows a check that cannot pass, so that no pass meets an access that is impossible.
+    /// Gives whether there was any.
+    pub(super) fn end_at_failures(&mut self) -> bool {
+        let mut changed = false;
+        for block in self.blocks.values_mut() {
+            if let Some(at) = block.certain_failure() {
+                changed |= at + 1 < block.insts.len() || block.exit != Exit::Unreachable;
+                block.end_after(at);
+            }
+        }
+        if changed {
+            self.renumber();
+        }
+        changed
+    }
+
+    /// Removes the other block parameters, and their arguments. Those of the function stay.
+    pub(super) fn retain_params(&mut self, keep: impl Fn(Reg) -> bool) {
+        for id in self.blocks.ids() {
+            let mut exit = std::mem::take(&mut self.blocks[id].exit);
+            for edge in exit.edges_mut() {
+                let mut params = self.blocks[edge.target].params.iter();
+                edge.arguments.retain(|_| params.next().is_some_and(|&param| keep(param)));
+            }
+            self.blocks[id].exit = exit;
+        }
+        self.blocks.values_mut().skip(1).for_each(|block| block.params.retain(|&param| keep(param)));
     }
 
     /// Drops unreachable blocks and numbers the rest in reverse postorder, as the analyses expect.

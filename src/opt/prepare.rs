@@ -1,9 +1,14 @@
 //! From the verifier's form of a function to the optimiser's.
 
-use super::analysis::{Cfg, Interval, Ranges};
+use super::analysis::{Cfg, Interval, MOST_POINTERS_IN_REGISTERS, Ranges};
+use super::edit::Builder;
 use super::pipeline::LARGEST_OPTIMISED;
+use super::scope::Scope;
 use super::{passes, ssa};
-use crate::ir::{BlockId, ENTRY, Exit, Function, Inst, Liveness, Op, Operand, Reg, Site, Table, Type};
+use crate::ir::{
+    Base, BlockId, ENTRY, Exit, Function, Inst, Kind, Liveness, Op, Operand, Place, Program, Reg, Site, Storage, Table,
+    Type,
+};
 
 /// Gives loops that start at the same instruction a header each. The innermost keeps the old one.
 pub fn separate_loops(function: &mut Function) {
@@ -40,16 +45,38 @@ pub fn make_zeros_explicit(function: &mut Function) {
     function.blocks[ENTRY].insts.splice(..0, prologue);
 }
 
-pub fn to_ssa(function: &mut Function, exact_heap: bool) {
-    if exact_heap {
-        keep_references(function);
+/// See [`MOST_POINTERS_IN_REGISTERS`].
+pub fn keep_many_pointers_in_memory(function: &mut Function, program: &Program) {
+    let pointers: Vec<Reg> =
+        function.reference_variables().filter(|&reg| function.regs[reg] == Type::Pointer).collect();
+    if pointers.len() <= MOST_POINTERS_IN_REGISTERS {
+        return;
     }
-    ssa::repair(function);
-    passes::clean(function, None);
+    let mut homes: Table<Reg, Option<Place>> = function.regs.beside(None);
+    for reg in pointers {
+        let storage = Storage { name: function.variables[reg].take(), ..program.types.scalar_storage(Kind::Pointer) };
+        homes[reg] = Some(Place::at(Base::Slot(function.slots.push(storage))));
+    }
+    let load = |reg: Reg, out: &mut Builder| homes[reg].map_or(reg, |home| out.load(Kind::Pointer, home)).into();
+    let store = |reg: Reg| homes[reg].map(|home| Op::Store(Kind::Pointer, home, reg.into()));
+    function.rewrite(|mut inst, out| {
+        inst.op.map_uses(|reg| load(reg, out));
+        let stored = inst.result().and_then(store);
+        out.insts.push(inst);
+        stored.into_iter().for_each(|op| out.effect(op));
+    });
+    for id in function.blocks.ids() {
+        let mut exit = std::mem::take(&mut function.blocks[id].exit);
+        exit.map_uses(|reg| load(reg, &mut function.builder(id)));
+        function.blocks[id].exit = exit;
+    }
+    let arguments = function.params().iter().filter_map(|&reg| store(reg));
+    let prologue: Vec<Inst> = arguments.map(|op| Inst::new(None, op, Site::default())).collect();
+    function.blocks[ENTRY].insts.splice(..0, prologue);
 }
 
 /// Makes all that the interpreter would treat as a root live across each possible collection.
-fn keep_references(function: &mut Function) {
+pub fn keep_references(function: &mut Function) {
     let liveness = Liveness::of(function, |reg| function.regs[reg].is_reference() && !function.is_variable(reg));
     let variables: Vec<Reg> = function.reference_variables().collect();
     for id in function.blocks.ids() {
@@ -71,7 +98,7 @@ fn keep_references(function: &mut Function) {
 }
 
 /// The range of each variable whenever control reaches a block of a procedure.
-pub fn ranges_at(procedure: &Function, block: BlockId) -> Table<Reg, Interval> {
+pub fn ranges_at(procedure: &Function, block: BlockId, scope: &Scope) -> Table<Reg, Interval> {
     let mut found = procedure.regs.beside(Interval::ALL);
     if procedure.size() > LARGEST_OPTIMISED {
         return found;
@@ -82,10 +109,11 @@ pub fn ranges_at(procedure: &Function, block: BlockId) -> Table<Reg, Interval> {
         function.variables.ids().filter(|&reg| function.is_variable(reg) && function.regs[reg] == Type::Int).collect();
     let probe = Inst::new(None, Op::Interpret(integers.iter().map(|&reg| reg.into()).collect()), Site::default());
     function.blocks[block].insts.insert(0, probe);
-    to_ssa(&mut function, false);
-    Ranges::of(&function, &Cfg::of(&function), &[]).walk(|ranges, block, at| {
+    ssa::repair(&mut function);
+    passes::clean(&mut function, scope, |_, _| {});
+    Ranges::of(&function, &Cfg::of(&function), &[]).walk(|facts, block, at| {
         if let Some(Inst { op: Op::Interpret(values), .. }) = function.blocks[block].insts.get(at) {
-            integers.iter().zip(values).for_each(|(&reg, &value)| found[reg] = ranges.get(value));
+            integers.iter().zip(values).for_each(|(&reg, &value)| found[reg] = facts.range(value));
         }
     });
     found

@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::analysis::Cfg;
+use super::analysis::{Cfg, needed_regs};
 use crate::ir::{BlockId, Function, Operand, Reg, Table, Type};
 
 /// Gives each assignment a register of its own, with block parameters where several meet.
@@ -41,6 +41,9 @@ pub fn repair(function: &mut Function) {
         }
     }
     rename(function, &cfg, &is_repeated, &merged);
+    // Only a parameter that nothing needs can be left unassigned on some path.
+    let is_needed = needed_regs(function, |_| false);
+    function.retain_params(|param| is_needed[param]);
 }
 
 /// `merged` lists the registers that each block needs a new parameter for.
@@ -58,6 +61,8 @@ fn rename(function: &mut Function, cfg: &Cfg, is_repeated: &Table<Reg, bool>, me
         let mut define = |reg: &mut Reg, current: &mut Table<Reg, Operand>| {
             if is_repeated[*reg] {
                 let new = function.regs.push(function.regs[*reg]);
+                let name = function.variables.get(*reg).copied().flatten().or_else(|| function.names.get(reg).copied());
+                function.names.extend(name.map(|name| (new, name)));
                 undo.push((*reg, std::mem::replace(&mut current[*reg], new.into())));
                 *reg = new;
             }

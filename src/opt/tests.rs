@@ -1,9 +1,11 @@
 //! For each pass, that it does its work, and that it holds back where it must.
-//! Whether the results are right is the business of the conformance and differential tests.
+//! Whether the results are right is the business of the audit, and of the conformance and differential tests.
+
+use std::sync::Arc;
 
 use super::pipeline::LARGEST_OPTIMISED;
 use super::*;
-use crate::ir::{ENTRY, Heat, Printer, verify};
+use crate::ir::{Heat, Printer, ProcedureId, Program, verify};
 use crate::lang::Language;
 use crate::lvm::Dialect;
 use crate::source::Source;
@@ -11,7 +13,9 @@ use crate::source::Source;
 const DECLARATIONS: &str = "
     TYPE Row = ARRAY 100 OF INTEGER; TYPE Reals = ARRAY 100 OF REAL; TYPE Grid = ARRAY 100 OF Row;
     TYPE Link = REF Node; TYPE Node = RECORD [value : INTEGER; next : Link];
-    VAR a : Row; VAR b : Row; VAR r : Reals; VAR grid : Grid; VAR g : INTEGER; VAR h : INTEGER; VAR p : Link;";
+    VAR a : Row; VAR b : Row; VAR r : Reals; VAR grid : Grid; VAR g : INTEGER; VAR h : INTEGER; VAR p : Link;
+    TYPE Pair = RECORD [x : INTEGER; y : INTEGER]; TYPE Two = ARRAY 2 OF INTEGER; VAR u : Pair; VAR v : Pair;
+    VAR first : INTEGER; VAR second : INTEGER;";
 
 /// A procedure named `P`, optimised.
 struct Seen {
@@ -41,22 +45,35 @@ fn see(program: &Program, Optimised { function, passes, .. }: Optimised) -> Seen
     Seen { passes, text: text(false), in_loops: text(true) }
 }
 
+pub(super) fn luca_program(procedures: &str, main: &str) -> Arc<Program> {
+    let input = "READ g; READ h; READ first; READ second;";
+    program(Language::Luca, &format!("PROGRAM T; {DECLARATIONS} {procedures} BEGIN {input} {main} END."))
+}
+
+pub(super) fn find_p(program: &Program) -> ProcedureId {
+    program.procedures.ids().find(|&id| program.procedure_name(id) == "P").expect("there is a P")
+}
+
+/// `P` with a body that has the unknown integers `m` and `n`, and the locals `i`, `j`, `x` and `y`.
+pub(super) fn with_p(body: &str) -> String {
+    let locals = "VAR i : INTEGER; VAR j : INTEGER; VAR x : INTEGER; VAR y : REAL;";
+    format!("PROCEDURE P(m : INTEGER; n : INTEGER); {locals} BEGIN {body} END;")
+}
+
+fn optimiser(program: &Arc<Program>) -> Optimiser {
+    Optimiser::new(Arc::clone(program), Options::default())
+}
+
 fn optimise_p(program: &Arc<Program>) -> Seen {
-    let id = program.procedures.ids().find(|&id| program.procedure_name(id) == "P").expect("there is a P");
-    see(program, Optimiser::new(Arc::clone(program), false).procedure(id))
+    see(program, optimiser(program).procedure(find_p(program), Effort::Full))
 }
 
 fn procedures(procedures: &str, main: &str) -> Seen {
-    optimise_p(&program(
-        Language::Luca,
-        &format!("PROGRAM T; {DECLARATIONS} {procedures} BEGIN READ g; READ h; {main} END."),
-    ))
+    optimise_p(&luca_program(procedures, main))
 }
 
-/// Statements with the unknown integers `m` and `n`, and the locals `i`, `j`, `x` and `y`.
 fn statements(body: &str) -> Seen {
-    let locals = "VAR i : INTEGER; VAR j : INTEGER; VAR x : INTEGER; VAR y : REAL;";
-    procedures(&format!("PROCEDURE P(m : INTEGER; n : INTEGER); {locals} BEGIN {body} END;"), "P(g, h);")
+    procedures(&with_p(body), "P(g, h);")
 }
 
 impl Seen {
@@ -107,12 +124,12 @@ fn only_pure_calls_are_shared() {
 #[test]
 fn unaliased_references_are_passed_by_value() {
     let add = "PROCEDURE P(VAR x : INTEGER; VAR y : INTEGER); BEGIN x := x + y; x := x + y; END;";
-    procedures(add, "P(g, h);").fired("pass by value", true).has("load", 0).has("store", 0);
-    procedures(add, "P(g, h); P(g, g);").fired("pass by value", false);
-    procedures(add, "P(a[g], a[h]);").fired("pass by value", false);
+    procedures(add, "P(g, h);").fired("by-value", true).has("load", 0).has("store", 0);
+    procedures(add, "P(g, h); P(g, g);").fired("by-value", false);
+    procedures(add, "P(a[g], a[h]);").fired("by-value", false);
     let names_global = "PROCEDURE P(VAR x : INTEGER); BEGIN x := 1; WRITE g; END;";
-    procedures(names_global, "P(h);").fired("pass by value", true);
-    procedures(names_global, "P(g);").fired("pass by value", false);
+    procedures(names_global, "P(h);").fired("by-value", true);
+    procedures(names_global, "P(g);").fired("by-value", false);
 }
 
 #[test]
@@ -127,8 +144,8 @@ fn small_procedures_are_inlined() {
 fn recursion_is_inlined_and_skips_calls_for_base_cases() {
     let recursive =
         |first| format!("PROCEDURE P(n : INTEGER); BEGIN {first} IF n > 0 THEN P(n - 1); WRITE n; ENDIF; END;");
-    procedures(&recursive(""), "P(g);").fired("inline", true).fired("inline base cases", true);
-    procedures(&recursive("WRITELN;"), "P(g);").fired("inline base cases", false);
+    procedures(&recursive(""), "P(g);").fired("inline", true).fired("base-cases", true);
+    procedures(&recursive("WRITELN;"), "P(g);").fired("base-cases", false);
 }
 
 #[test]
@@ -137,13 +154,13 @@ fn slots_become_registers_once_their_addresses_are_not_passed() {
         let q = format!("PROCEDURE Q(VAR x : INTEGER; VAR y : INTEGER); BEGIN {body} END;");
         procedures(&format!("{q} PROCEDURE P(n : INTEGER); BEGIN Q(n, n); WRITE n; END;"), "P(g);")
     };
-    swap("x := x + 1; y := y * 2;").fired("promote slots", true).has("store", 0);
+    swap("x := x + 1; y := y * 2;").fired("split-slots", true).has("store", 0);
     swap("IF x > 0 THEN x := y - 1; Q(x, y); WRITELN; ENDIF;").has("store int [&n", 1);
 }
 
 #[test]
 fn globals_stay_in_registers_in_loops() {
-    statements("FOR i := 1 TO n DO g := g * 3 + i; ENDFOR;").fired("promote in loops", true).loops_have("@g", false);
+    statements("FOR i := 1 TO n DO g := g * 3 + i; ENDFOR;").fired("promote", true).loops_have("@g", false);
     let with_reference = "PROCEDURE P(VAR x : INTEGER); BEGIN WHILE g < 99 DO g := g + 1; x := x + g; ENDDO; END;";
     procedures(with_reference, "P(g);").loops_have("store int [@g]", true);
     statements("FOR i := 1 TO n DO p := NEW Link; ENDFOR;").loops_have("store pointer [@p]", true);
@@ -151,7 +168,7 @@ fn globals_stay_in_registers_in_loops() {
 
 #[test]
 fn loads_are_forwarded_unless_a_store_may_intervene() {
-    statements("x := a[m]; b[n] := 1; g := x + a[m];").fired("forward loads", true).has("load", 1);
+    statements("x := a[m]; b[n] := 1; g := x + a[m];").fired("forward", true).has("load", 1);
     statements("x := a[m]; a[n] := 1; g := x + a[m];").has("load", 2);
 }
 
@@ -162,8 +179,8 @@ fn decided_jumps_are_threaded() {
             format!("IF n > 0 THEN WRITE 1; x := {value}; ELSE WRITE 2; x := g; ENDIF; IF x = 0 THEN WRITE 3; ENDIF;");
         statements(&body)
     };
-    flag("0").fired("thread jumps", true);
-    flag("m").fired("thread jumps", false);
+    flag("0").fired("thread-jumps", true);
+    flag("m").fired("thread-jumps", false);
 }
 
 #[test]
@@ -248,8 +265,8 @@ fn short_counted_loops_are_unrolled() {
 
 #[test]
 fn only_scales_that_no_address_can_do_are_multiplied_out() {
-    statements("WRITE grid[m][0]; WRITE grid[m][1];").fired("addressing", true).has(" * 800", 1);
-    statements("WRITE a[m];").fired("addressing", false);
+    statements("WRITE grid[m][0]; WRITE grid[m][1];").fired("scale", true).has(" * 800", 1);
+    statements("WRITE a[m];").fired("scale", false);
 }
 
 #[test]
@@ -264,26 +281,17 @@ fn the_main_program_continues_with_unchanging_variables_as_constants() {
     let program = program(Language::Luca, text);
     let heads = program.function(program.main).backward_targets();
     let head = heads.ids().find(|&id| heads[id]).expect("there is a loop");
-    let continuation =
-        |variables| Optimiser::new(Arc::clone(&program), false).continuation(program.main, head, variables);
+    let continuation = |variables| optimiser(&program).continuation(program.main, head, variables);
     see(&program, continuation(Some(&[4000, 500])).unwrap()).has("4001", 1).has("500", 0);
     see(&program, continuation(None).unwrap()).has("400", 0);
-}
-
-#[test]
-fn the_checker_finds_a_use_that_no_assignment_reaches() {
-    let mut function = entries::forwarding(&[Type::Int], Op::Interpret);
-    assert_eq!(check::check(&function), Ok(()));
-    function.blocks[ENTRY].params.clear();
-    assert!(check::check(&function).unwrap_err().contains("not assigned"));
 }
 
 #[test]
 fn a_last_call_becomes_a_loop() {
     let countdown =
         |after| format!("PROCEDURE P(n : INTEGER); BEGIN IF n > 0 THEN WRITE n; P(n - 1); {after} ENDIF; END;");
-    procedures(&countdown(""), "P(g);").fired("tail call", true).has("call", 0).loops_have("check depth", true);
-    procedures(&countdown("WRITE n;"), "P(g);").fired("tail call", false);
+    procedures(&countdown(""), "P(g);").fired("tail-call", true).has("call", 0).loops_have("check depth", true);
+    procedures(&countdown("WRITE n;"), "P(g);").fired("tail-call", false);
 }
 
 #[test]
@@ -296,8 +304,8 @@ fn calls_that_recursion_repeats_are_shared() {
         );
         procedures(&p, "P(g, h);")
     };
-    tree("n - 2").fired("share calls", true);
-    tree("n / 3").fired("share calls", false);
+    tree("n - 2").fired("share-calls", true);
+    tree("n / 3").fired("share-calls", false);
 }
 
 #[test]
@@ -314,8 +322,8 @@ fn rounds_that_skip_an_inner_loop_get_their_own_end() {
             "FOR i := 0 TO 99 DO IF {test} THEN WHILE n > 0 DO n := n / 2; ENDDO; g := n; ENDIF; ENDFOR;"
         ))
     };
-    outer("a[i] > 0").fired("shorten skips", true);
-    outer("i > m").fired("shorten skips", false);
+    outer("a[i] > 0").fired("shorten-skips", true);
+    outer("i > m").fired("shorten-skips", false);
 }
 
 #[test]

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::operands::{Operands, Pending};
 use super::scope::{array_of, is_passed_as_address};
 use crate::ir::{
-    Base, Binary, Block, BlockId, CORE_NUMBER, Condition, Domain, ENTRY, Exit, Function, Kind, Op, Operand, Place,
-    ProcedureId, Program, Service, Storage, Test, Type, Unary,
+    Base, Binary, Block, BlockId, Bounds, CORE_NUMBER, Condition, Domain, ENTRY, Exit, Function, Kind, Op, Operand,
+    Place, ProcedureId, Program, Service, Storage, Test, Type, Unary,
 };
 use crate::lvm::{self, IntegerOp, RealOp, Relation, Scalar, SymbolId, Trunc, WordSize};
 
@@ -325,12 +325,12 @@ impl Translator<'_> {
             place = Place::at(Base::Reg(self.code.address(place)));
         }
         self.code.check(Test::Index { count }, index, NOTHING);
-        self.push_part(Place { index: Some(reg), scale, ..place }, 0, array);
+        self.push_part(Place { index: Some(reg), scale, valid: Bounds::below(count), ..place }, 0, array);
     }
 
     fn push_part(&mut self, whole: Place, offset: i64, selector: SymbolId) {
         let part = whole.displaced(offset).expect("no type is larger than an offset can express");
-        self.code.stack.push(Pending::Place(Place { selector: Some(selector.0), ..part }));
+        self.code.stack.push(Pending::Place(Place { selector: Some(selector), ..part }));
     }
 
     fn copy(&mut self, ty: SymbolId) {
@@ -340,7 +340,7 @@ impl Translator<'_> {
             Storage { scalar: Some(kind), .. } => {
                 Op::Store(kind, to, self.code.compute(kind.ty(), Op::Load(kind, from)).into())
             }
-            Storage { bytes, .. } => Op::CopyMemory { from, to, bytes },
+            Storage { bytes, .. } => Op::CopyMemory { from, to, bytes, ty },
         };
         self.code.emit(op);
     }

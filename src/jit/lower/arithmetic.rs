@@ -26,7 +26,8 @@ impl Lowering<'_> {
             Unary::ToInt => builder.ins().fcvt_to_sint_sat(I64, x),
             Unary::ToReal => builder.ins().fcvt_from_sint(F64, x),
             Unary::Splat => {
-                let lane = if ty == Type::Vector(Kind::Byte) { builder.ins().ireduce(I8, x) } else { x };
+                let lane =
+                    if matches!(ty, Type::Vector { kind: Kind::Byte, .. }) { builder.ins().ireduce(I8, x) } else { x };
                 builder.ins().splat(machine_type(ty), lane)
             }
             Unary::SumLanes => {
@@ -73,10 +74,32 @@ impl Lowering<'_> {
             Binary::SubReal => ins.fsub(x, y),
             Binary::MulReal => ins.fmul(x, y),
             Binary::DivReal => ins.fdiv(x, y),
-            Binary::DivFloor | Binary::ModFloor | Binary::DivEuclid | Binary::ModEuclid => {
-                unreachable!("the optimiser always expands it")
-            }
+            Binary::DivFloor | Binary::ModFloor | Binary::DivEuclid | Binary::ModEuclid => self.rounded(op, x, y),
         }
+    }
+
+    /// Corrects a truncating division when its remainder has the wrong sign.
+    fn rounded(&mut self, op: Binary, x: Value, y: Value) -> Value {
+        let quotient = self.signed_quotient(x, y);
+        let builder = &mut self.builder;
+        let product = builder.ins().imul(quotient, y);
+        let rest = builder.ins().isub(x, product);
+        // By how much the quotient is too large.
+        let excess = if matches!(op, Binary::DivFloor | Binary::ModFloor) {
+            let signs = builder.ins().bxor(rest, y);
+            let signs_differ = builder.ins().ushr_imm_u(signs, 63);
+            builder.ins().select(rest, signs_differ, rest)
+        } else {
+            let divisor_sign = builder.ins().sshr_imm_u(y, 63);
+            let direction = builder.ins().bor_imm_u(divisor_sign, 1);
+            let is_negative = builder.ins().sshr_imm_u(rest, 63);
+            builder.ins().band(direction, is_negative)
+        };
+        if op.is_quotient() {
+            return builder.ins().isub(quotient, excess);
+        }
+        let correction = builder.ins().imul(excess, y);
+        builder.ins().iadd(rest, correction)
     }
 
     /// A factor at or beside a power of two takes at most two quick steps.

@@ -9,6 +9,7 @@ use cranelift_codegen::ir::{self as clif, FuncRef, InstBuilder, MemFlagsData, Va
 use cranelift_module::{FuncId, Module};
 use lucajit_runtime::WORD;
 
+use super::convention::offsets_in_memory;
 use super::frame::stack_slot;
 use super::{Lowering, field, machine_type, signature};
 use crate::ir::{Operand, ProcedureId, Reg, Service, Type};
@@ -17,7 +18,7 @@ use crate::jit::{Trap, native, stubs};
 
 impl Lowering<'_> {
     pub(super) fn call(&mut self, callee: ProcedureId, operands: &[Operand], results: &[Reg], survivors: &[Reg]) {
-        let arguments: Vec<Value> = operands.iter().map(|&operand| self.loose(operand)).collect();
+        let arguments = self.pass(operands);
         let links = self.environment.links;
         let call = self.pausing(survivors, |this| match links.direct[callee] {
             Some(function) => {
@@ -28,14 +29,31 @@ impl Lowering<'_> {
                 let (number, entry) = (this.int(callee.0.into()), this.int(links.table[callee].as_ptr() as i64));
                 this.set_field(field!(callee), number);
                 let code = this.builder.ins().atomic_load(I64, MemFlagsData::trusted(), entry);
-                let signature =
-                    this.builder.import_signature(signature(&this.environment.optimiser.convention(callee)));
+                let convention = this.environment.optimiser.convention(callee);
+                let signature = this.builder.import_signature(signature(&convention, this.environment.program));
                 this.builder.ins().call_indirect(signature, code, &arguments)
             }
         });
         for (&reg, value) in results.iter().zip(self.builder.inst_results(call).to_vec()) {
             self.define(reg, value);
         }
+    }
+
+    /// Stores the arguments that have no register, and gives the others.
+    fn pass(&mut self, operands: &[Operand]) -> Vec<Value> {
+        let offsets = offsets_in_memory(operands.iter().map(|&operand| self.function.type_of(operand)));
+        let mut in_registers = Vec::new();
+        let mut top = None;
+        for (&operand, offset) in operands.iter().zip(offsets) {
+            let Some(offset) = offset else {
+                in_registers.push(self.loose(operand));
+                continue;
+            };
+            let top = *top.get_or_insert_with(|| self.field(field!(data_top)));
+            let value = self.value(operand);
+            self.builder.ins().store(MemFlagsData::trusted(), value, top, offset);
+        }
+        in_registers
     }
 
     pub(super) fn interpret(&mut self, operands: &[Operand], survivors: &[Reg]) {

@@ -7,15 +7,17 @@ use cranelift_codegen::{CompiledCode, Final, MachSrcLoc};
 use cranelift_frontend::FunctionBuilder;
 use lucajit_runtime::{ShapeId, WORD};
 
+use super::convention::offsets_in_memory;
 use super::memory::flags;
 use super::{Lowering, field, machine_type};
-use crate::ir::{ENTRY, Function, Inlined, Op, SlotId, Table};
+use crate::ir::{ENTRY, Inlined, Op, SlotId, Table};
 use crate::jit::align::Padding;
 use crate::jit::frames::{FrameMap, Mark};
 use crate::jit::{LARGEST_FRAME, Trap};
-use crate::opt::FrameInput;
+use crate::opt::{FrameInput, Optimised};
 
-/// Slots beyond this go on the data stack, so that a million frames fit on the native one.
+/// Declared slots beyond this go on the data stack, as in the interpreter. No other slot does, so machine code
+/// never needs more of that stack than the interpreter.
 const NATIVE_SLOT_BYTES: u32 = 192;
 
 #[derive(Clone, Copy)]
@@ -43,7 +45,8 @@ pub(super) fn stack_slot(builder: &mut FunctionBuilder, bytes: usize) -> StackSl
 }
 
 impl FramePlan {
-    pub(super) fn new(function: &Function, most_spilled: usize, builder: &mut FunctionBuilder) -> Self {
+    pub(super) fn new(optimised: &Optimised, most_spilled: usize, builder: &mut FunctionBuilder) -> Self {
+        let function = &optimised.function;
         let mut plan = Self {
             locations: function.slots.beside(Location::Unused),
             with_pointers: Vec::new(),
@@ -56,9 +59,9 @@ impl FramePlan {
         let mut native_bytes = 0;
         for (id, slot) in function.used_slots() {
             plan.with_pointers.extend(slot.pointers.map(|shape| (id, shape)));
-            let counts_rounds = function.inlined.iter().any(|inlined| inlined.rounds == Some(id));
-            if counts_rounds || native_bytes + slot.bytes <= NATIVE_SLOT_BYTES {
-                native_bytes += slot.bytes;
+            let is_declared = (id.0 as usize) < optimised.declared_slots;
+            if !is_declared || native_bytes + slot.bytes <= NATIVE_SLOT_BYTES {
+                native_bytes += if is_declared { slot.bytes } else { 0 };
                 plan.locations[id] = Location::Native(stack_slot(builder, slot.bytes as usize));
             } else {
                 plan.locations[id] = Location::Data(plan.data_bytes);
@@ -87,6 +90,8 @@ impl FramePlan {
         };
         let mut map = FrameMap {
             stretches: code.buffer.get_srclocs_sorted().iter().map(stretch).collect(),
+            // The return address and the caller's frame pointer lie above.
+            frame_bytes: layout.frame_to_fp_offset + 2 * WORD as u32,
             marks: self.marks,
             inlined: self.inlined,
             spill_area: offset(self.spill_area),
@@ -112,21 +117,10 @@ impl FramePlan {
 impl Lowering<'_> {
     pub(super) fn prologue(&mut self, inputs: Option<&[FrameInput]>) {
         self.mark(Mark::default());
-        let arguments = self.builder.block_params(self.blocks[ENTRY]).to_vec();
         let calls = self.function.insts().any(|inst| matches!(inst.op, Op::Call(..) | Op::Interpret(_)));
-        for (number, &param) in self.function.params().iter().enumerate() {
-            let ty = self.function.regs[param];
-            let value = match inputs.map(|inputs| inputs[number]) {
-                // It need not stay in the register that the next call wants for its own argument.
-                None if calls && self.uses[param] > 1 => self.copy(arguments[number]),
-                None => arguments[number],
-                Some(FrameInput::Word(at)) => {
-                    self.builder.ins().load(machine_type(ty), flags(), arguments[0], at as i32)
-                }
-                Some(FrameInput::Scalar(kind, at)) => self.load_at(kind, ty, arguments[0], at as i32),
-                Some(FrameInput::Address(at)) => self.builder.ins().iadd_imm_s(arguments[0], i64::from(at)),
-            };
-            self.define(param, value);
+        match inputs {
+            Some(inputs) => self.take_over_frame(inputs),
+            None => self.take_arguments(calls),
         }
         // A leaf fits in the slack below the limit.
         if calls {
@@ -151,6 +145,35 @@ impl Lowering<'_> {
             if !cleared.contains(&Op::Clear(slot)) {
                 self.clear(slot);
             }
+        }
+    }
+
+    fn take_over_frame(&mut self, inputs: &[FrameInput]) {
+        let frame = self.builder.block_params(self.blocks[ENTRY])[0];
+        for (&param, &input) in self.function.params().iter().zip(inputs) {
+            let ty = self.function.regs[param];
+            let value = match input {
+                FrameInput::Word(at) => self.builder.ins().load(machine_type(ty), flags(), frame, at as i32),
+                FrameInput::Scalar(kind, at) => self.load_at(kind, ty, frame, at as i32),
+                FrameInput::Address(at) => self.builder.ins().iadd_imm_s(frame, i64::from(at)),
+            };
+            self.define(param, value);
+        }
+    }
+
+    fn take_arguments(&mut self, calls: bool) {
+        let mut in_registers = self.builder.block_params(self.blocks[ENTRY]).to_vec().into_iter();
+        let mut top = None;
+        for (&param, offset) in self.function.params().iter().zip(offsets_in_memory(self.function.param_types())) {
+            let value = if let Some(offset) = offset {
+                let top = *top.get_or_insert_with(|| self.field(field!(data_top)));
+                self.builder.ins().load(machine_type(self.function.regs[param]), flags(), top, offset)
+            } else {
+                let value = in_registers.next().expect("the signature has it");
+                // It need not stay in the register that the next call wants for its own argument.
+                if calls && self.uses[param] > 1 { self.copy(value) } else { value }
+            };
+            self.define(param, value);
         }
     }
 

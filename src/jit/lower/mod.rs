@@ -2,14 +2,15 @@
 
 mod arithmetic;
 mod calls;
+mod convention;
 mod frame;
 mod memory;
 
 use std::sync::atomic::AtomicUsize;
 
+pub use convention::{entry_signature, signature};
 use cranelift_codegen::ir::types::{F64, F64X2, I8X16, I32, I64, I64X2};
-use cranelift_codegen::ir::{self as clif, AbiParam, BlockArg, FuncRef, InstBuilder, Signature, SourceLoc, Value};
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::ir::{self as clif, BlockArg, FuncRef, InstBuilder, SourceLoc, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
@@ -19,10 +20,10 @@ use rustc_hash::FxHashMap;
 use super::frames::Mark;
 use super::{Settings, stubs};
 use crate::ir::{
-    Base, Binary, BlockId, Condition, ENTRY, Edge, Exit, Function, Heat, Inst, Kind, Liveness, Op, Operand, Place,
-    ProcedureId, Program, Reg, Site, Table, Type,
+    Base, Binary, BlockId, Condition, ENTRY, Edge, Exit, Function, Heat, Inst, Kind, Op, Operand, Place, ProcedureId,
+    Program, Reg, Site, Table, Type,
 };
-use crate::opt::{Convention, Layout, Optimised, Optimiser, Passing};
+use crate::opt::{Layout, Optimised, Optimiser, Survivors};
 
 /// The offset of a field of the context.
 macro_rules! field {
@@ -51,34 +52,13 @@ pub struct Environment<'a> {
     pub links: &'a Links,
 }
 
-fn signature_of(params: impl IntoIterator<Item = Type>, results: impl IntoIterator<Item = Type>) -> Signature {
-    let params = params.into_iter().map(machine_type);
-    let returns = results.into_iter().map(|ty| AbiParam::new(machine_type(ty))).collect();
-    Signature { returns, ..stubs::signature(CallConv::Tail, params) }
-}
-
-pub fn signature(convention: &Convention) -> Signature {
-    let params = convention.iter().map(|&(ty, passing)| match passing {
-        Passing::AsDeclared => ty,
-        Passing::Value(kind) | Passing::ValueAndResult(kind) => kind.ty(),
-    });
-    let result =
-        |&(_, passing): &(_, Passing)| if let Passing::ValueAndResult(kind) = passing { Some(kind.ty()) } else { None };
-    signature_of(params, convention.iter().filter_map(result))
-}
-
-/// Of a function that takes over an interpreted frame.
-pub fn entry_signature() -> Signature {
-    signature_of([Type::Address], [])
-}
-
 fn machine_type(ty: Type) -> clif::Type {
     match ty {
-        Type::Int | Type::Pointer | Type::Address => I64,
+        Type::Int | Type::Pointer | Type::Address | Type::Unrooted => I64,
         Type::Real => F64,
-        Type::Vector(Kind::Byte) => I8X16,
-        Type::Vector(Kind::Int | Kind::Pointer) => I64X2,
-        Type::Vector(Kind::Real) => F64X2,
+        Type::Vector { kind: Kind::Byte, .. } => I8X16,
+        Type::Vector { kind: Kind::Int | Kind::Pointer, .. } => I64X2,
+        Type::Vector { kind: Kind::Real, .. } => F64X2,
     }
 }
 
@@ -87,29 +67,26 @@ pub fn lower(optimised: &Optimised, environment: Environment, module: &mut JITMo
     let (mut output, mut builder_context) = (clif::Function::new(), FunctionBuilderContext::new());
     output.signature = match optimised.inputs {
         Some(_) => entry_signature(),
-        None => signature_of(function.params().iter().map(|&reg| function.regs[reg]), function.results.iter().copied()),
+        None => convention::signature_of(&function.param_types(), &function.results),
     };
     let mut builder = FunctionBuilder::new(&mut output, &mut builder_context);
     let blocks: Table<BlockId, clif::Block> = function.blocks.ids().map(|_| builder.create_block()).collect();
     builder.append_block_params_for_function_params(blocks[ENTRY]);
     builder.switch_to_block(blocks[ENTRY]);
 
-    let liveness = Liveness::of(function, |reg| function.regs[reg].is_reference());
-    let collects = |inst: &Inst| environment.optimiser.collects(&inst.op);
-    let survivors: Table<BlockId, _> =
-        function.blocks.ids().map(|id| liveness.across(function, id, collects)).collect();
+    let survivors = &optimised.survivors;
     let mut homes = function.regs.beside(Home::Unset);
-    for &reg in survivors.values().flatten().flatten() {
+    for &reg in survivors.all().flatten() {
         if let Home::Unset = homes[reg] {
             homes[reg] = Home::Movable(builder.declare_var(I64));
         }
     }
-    let most_spilled = survivors.values().flatten().map(Vec::len).max().unwrap_or(0);
+    let most_spilled = survivors.all().map(<[Reg]>::len).max().unwrap_or(0);
     let mut lowering = Lowering {
         context: None,
         loop_contexts: FxHashMap::default(),
         uses: function.use_counts(),
-        frame: FramePlan::new(function, most_spilled, &mut builder),
+        frame: FramePlan::new(optimised, most_spilled, &mut builder),
         builder,
         module,
         environment,
@@ -127,7 +104,7 @@ pub fn lower(optimised: &Optimised, environment: Environment, module: &mut JITMo
     lowering.prologue(optimised.inputs.as_deref());
     let loop_heads = function.backward_targets();
     for id in function.blocks.ids() {
-        lowering.block(id, loop_heads[id], &survivors[id], &optimised.layout);
+        lowering.block(id, loop_heads[id], survivors, &optimised.layout);
     }
     let Lowering { mut builder, frame, module, .. } = lowering;
     builder.seal_all_blocks();
@@ -175,7 +152,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn block(&mut self, id: BlockId, is_loop_head: bool, survivors: &[Vec<Reg>], layout: &Table<BlockId, Layout>) {
+    fn block(&mut self, id: BlockId, is_loop_head: bool, survivors: &Survivors, layout: &Table<BlockId, Layout>) {
         self.context = layout[id].preheader.map(|preheader| self.loop_contexts[&preheader]);
         let block = &self.function.blocks[id];
         let is_rare = block.heat == Heat::Cold || matches!(block.exit, Exit::Unreachable);
@@ -189,9 +166,9 @@ impl Lowering<'_> {
             self.move_to(block.first_site());
             self.poll();
         }
-        for (inst, survivors) in block.insts.iter().zip(survivors) {
+        for (at, inst) in block.insts.iter().enumerate() {
             self.move_to(inst.site);
-            self.inst(inst, survivors);
+            self.inst(inst, survivors.at(id, at));
         }
         self.move_to(block.site);
         match &block.exit {
@@ -242,14 +219,14 @@ impl Lowering<'_> {
             Op::Select(condition, yes, no) => {
                 let (yes, no, test) = (self.value(yes), self.value(no), self.condition(condition, true));
                 match ty {
-                    Type::Vector(_) => self.builder.ins().bitselect(test, yes, no),
+                    Type::Vector { .. } => self.builder.ins().bitselect(test, yes, no),
                     _ => self.builder.ins().select(test, yes, no),
                 }
             }
             Op::Address(place) => self.address(place),
             Op::Load(kind, place) => self.load(kind, place, ty),
             Op::Store(kind, place, operand) => return self.store(kind, place, operand),
-            Op::CopyMemory { from, to, bytes } => return self.copy_memory(from, to, bytes),
+            Op::CopyMemory { from, to, bytes, .. } => return self.copy_memory(from, to, bytes),
             Op::Clear(slot) => return self.clear(slot),
             Op::SetRounds(slot, count) => return self.store(Kind::Int, Place::at(Base::Slot(slot)), count),
             Op::Keep(_) => return,

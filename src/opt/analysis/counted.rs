@@ -1,6 +1,7 @@
 //! Loops that step a counter toward a limit, and test it at the bottom.
 
-use super::{Definitions, Loop};
+use super::definitions::Definitions;
+use super::loops::Loop;
 use crate::ir::{Binary, BlockId, Condition, Domain, Edge, Exit, Function, Op, Operand, Place, Reg};
 use crate::lvm::Relation;
 
@@ -34,10 +35,7 @@ impl Counted {
             if yes.target == the_loop.header() { (*condition, yes, no) } else { (condition.negated()?, no, yes) };
         let stays = if the_loop.is_invariant(stays.left, definitions) { stays.swapped() } else { stays };
         let Condition { relation, left, right: limit, domain: Domain::Signed } = stays else { return None };
-        let &Op::Binary(Binary::Add, Operand::Reg(counter), Operand::Int(step)) = definitions.op(function, left)?
-        else {
-            return None;
-        };
+        let (counter, step) = definitions.as_sum(function, left)?;
         let number = function.blocks[the_loop.header()].params.iter().position(|&param| param == counter)?;
         let steps_toward_limit = match relation {
             Relation::Lt | Relation::Le => (1..LARGEST_FACTOR).contains(&step),
@@ -79,17 +77,14 @@ impl Counted {
     /// Whether a place that follows the counter starts beyond a fixed one and moves away from it, as
     /// `a[j]` does from `a[i]` when `j` starts at `i + 1`.
     pub fn avoids(&self, moving: Place, fixed: Place, function: &Function, definitions: &Definitions) -> bool {
-        let Some(&Op::Binary(Binary::Add, Operand::Reg(index), Operand::Int(lead))) =
-            definitions.op(function, self.start)
-        else {
-            return false;
-        };
+        let Some((index, lead)) = definitions.as_sum(function, self.start) else { return false };
         let distance =
             i128::from(lead) * i128::from(moving.scale) + i128::from(moving.offset) - i128::from(fixed.offset);
         (moving.base, moving.scale, moving.index, fixed.index)
             == (fixed.base, fixed.scale, Some(self.counter), Some(index))
             && lead.unsigned_abs() < LARGEST_FACTOR as u64
-            && distance.signum() == self.step.signum().into()
+            // A counter with a longer step could wrap round and come back.
+            && distance.signum() == self.step.into()
     }
 
     fn factor_within(

@@ -13,6 +13,7 @@ pub struct Interval {
 impl Interval {
     pub const ALL: Self = Self::new(i64::MIN, i64::MAX);
     pub const INT32: Self = Self::new(i32::MIN as i64, i32::MAX as i64);
+    pub const NATURAL: Self = Self::new(0, i64::MAX);
 
     pub const fn new(low: i64, high: i64) -> Self {
         Self { low, high }
@@ -95,6 +96,9 @@ impl Interval {
                 quotients.into_iter().reduce(Self::hull).unwrap_or(Self::ALL)
             }
             Binary::ModEuclid => Self::new(0, largest_remainder),
+            Binary::Mod | Binary::ModUnsigned | Binary::ModNarrow if natural && divisor_is_natural => {
+                Self::new(0, largest_remainder.min(self.high))
+            }
             Binary::Mod if natural => Self::new(0, largest_remainder),
             Binary::ModFloor | Binary::ModUnsigned | Binary::ModNarrow if divisor_is_natural => {
                 Self::new(0, largest_remainder)

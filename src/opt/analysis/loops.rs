@@ -1,8 +1,7 @@
 //! Natural loops. A cycle with several ways in is not one, and is left as it is.
 
-use rustc_hash::FxHashSet;
-
-use super::{Cfg, Definitions};
+use super::cfg::Cfg;
+use super::definitions::Definitions;
 use crate::ir::{BlockId, Edge, Function, Heat, Inst, LoopId, Op, Operand, Reg, Table};
 
 /// Loops inside more than this many others are not looked at, since each block is listed once per loop.
@@ -79,6 +78,11 @@ impl Loop {
         self.is_innermost && function.blocks[self.header()].heat == Heat::Normal && !self.has_calls(function)
     }
 
+    /// Instructions and exits.
+    pub fn size(&self, function: &Function) -> usize {
+        self.blocks.iter().map(|&block| function.blocks[block].insts.len() + 1).sum()
+    }
+
     pub fn has_calls(&self, function: &Function) -> bool {
         self.insts(function).any(|inst| matches!(inst.op, Op::Call(..) | Op::Service(..) | Op::Interpret(_)))
     }
@@ -96,35 +100,6 @@ impl Loop {
         let edges = |&block: &BlockId| function.blocks[block].exit.targets().enumerate().map(move |edge| (block, edge));
         let leaving = self.blocks.iter().flat_map(edges).filter(|&(_, (_, target))| !self.contains(target));
         leaving.map(|(block, (number, _))| (block, number)).collect()
-    }
-
-    /// The blocks that the first round surely runs, unless a check fails. Those after an inner loop are not
-    /// among them, as that may never end.
-    pub fn certain_blocks(&self, function: &Function, cfg: &Cfg) -> Vec<BlockId> {
-        let mut ends: Vec<_> = self.exits(function).into_iter().map(|(block, _)| block).collect();
-        ends.extend(&self.latches);
-        let heads_a_cycle = |&&block: &&BlockId| cfg.predecessors[block].iter().any(|&from| from >= block);
-        ends.extend(self.blocks[1..].iter().filter(heads_a_cycle));
-        let mut last = ends[0];
-        for end in ends {
-            while !cfg.dominates(last, end) {
-                last = cfg.parent[last];
-            }
-        }
-        std::iter::successors(Some(last), |&block| (block != self.header()).then(|| cfg.parent[block])).collect()
-    }
-
-    /// Tells the checks that may have the same operand in every round, wherever that is computed.
-    /// Such a check may be what makes safe a load or division whose own operands do not change.
-    pub fn fixed_checks(&self, function: &Function) -> impl Fn(&Op) -> bool + use<> {
-        let params = self.blocks.iter().flat_map(|&block| &function.blocks[block].params);
-        let mut varying: FxHashSet<Reg> = params.copied().collect();
-        for inst in self.insts(function) {
-            let mut varies = !inst.op.is_pure() && !matches!(inst.op, Op::Load(..));
-            inst.op.each_use(|reg| varies |= varying.contains(&reg));
-            varying.extend(inst.results.iter().filter(|_| varies));
-        }
-        move |op| matches!(op, Op::Check(_, value, _) if value.reg().is_none_or(|reg| !varying.contains(&reg)))
     }
 
     /// The edge from its preheader.

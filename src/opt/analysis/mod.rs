@@ -2,44 +2,33 @@
 
 mod alias;
 mod cfg;
+mod contents;
 mod counted;
+mod definitions;
+mod facts;
 mod interval;
 mod loops;
+mod motion;
+mod needed;
+mod origins;
+mod passing;
 mod ranges;
+mod regions;
+mod roots;
 mod summary;
 
-pub use alias::{Memory, Writes};
+pub use alias::{Memory, Scalar, Writes};
 pub use cfg::{Cfg, reverse_postorder};
+pub use contents::Contents;
 pub use counted::Counted;
+pub use definitions::Definitions;
+pub use facts::Facts;
 pub use interval::Interval;
 pub use loops::{Loop, Loops};
+pub use motion::{Destination, Motion, Verdict};
+pub use needed::needed_regs;
+pub use passing::{MOST_PASSED_PARTS, Passing};
 pub use ranges::Ranges;
-pub use summary::{Passing, Summaries};
-
-use crate::ir::{BlockId, Function, Op, Operand, Reg, Table};
-
-/// Where each register of a function in SSA form is defined.
-pub struct Definitions(Table<Reg, Option<(BlockId, Option<usize>)>>);
-
-impl Definitions {
-    pub fn of(function: &Function) -> Self {
-        let mut definitions = function.regs.beside(None);
-        for (id, block) in function.blocks.iter() {
-            block.params.iter().for_each(|&reg| definitions[reg] = Some((id, None)));
-            for (at, inst) in block.insts.iter().enumerate() {
-                inst.results.iter().for_each(|&reg| definitions[reg] = Some((id, Some(at))));
-            }
-        }
-        Self(definitions)
-    }
-
-    /// `None` for a register that is newer than this table.
-    pub fn block(&self, reg: Reg) -> Option<BlockId> {
-        Some((*self.0.get(reg)?)?.0)
-    }
-
-    pub fn op<'a>(&self, function: &'a Function, operand: Operand) -> Option<&'a Op> {
-        let (block, at) = (*self.0.get(operand.reg()?)?)?;
-        Some(&function.blocks[block].insts[at?].op)
-    }
-}
+pub use regions::Origin;
+pub use roots::{MOST_POINTERS_IN_REGISTERS, Survivors};
+pub use summary::Summaries;

@@ -1,61 +1,14 @@
 //! What each procedure reads, writes and allocates, and what its by-reference parameters can point to.
 //!
 //! Addresses are never stored, so a procedure reaches memory only as a global, through a pointer, or
-//! through a parameter.
+//! through a parameter. Effects spread from callees to callers, and targets from callers to callees.
 
-use super::alias::{Origin, Origins};
-use crate::ir::{Function, Kind, Op, Place, ProcedureId, Program, Service, Table};
+use std::collections::VecDeque;
 
-/// Results that the calling convention returns in registers.
-const MOST_RESULTS: usize = 6;
-
-/// A set of places, which may hold more than it needs to.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Regions {
-    /// By number, modulo the number of bits.
-    globals: [u64; 4],
-    heap: bool,
-    /// What these parameters point to. The last bit stands for all later ones.
-    params: u64,
-}
-
-const LAST_PARAM: usize = 63;
-
-impl Regions {
-    const ALL: Self = Self { globals: [!0; 4], heap: true, params: !0 };
-
-    /// The procedure's own slots are no region, since no one else can name them.
-    pub(super) fn of(origin: Origin) -> Self {
-        let mut regions = Self::default();
-        match origin {
-            Origin::Global(id) => regions.globals[id.0 as usize / 64 % 4] = 1 << (id.0 % 64),
-            Origin::Heap => regions.heap = true,
-            Origin::Param(number) => regions.params = 1 << number.min(LAST_PARAM),
-            Origin::Unknown => regions = Self::ALL,
-            Origin::Slot(_) | Origin::Inherited(_) => {}
-        }
-        regions
-    }
-
-    pub(super) fn union(self, other: Self) -> Self {
-        let globals = std::array::from_fn(|word| self.globals[word] | other.globals[word]);
-        Self { globals, heap: self.heap | other.heap, params: self.params | other.params }
-    }
-
-    pub(super) fn meets(self, other: Self) -> bool {
-        let globals = self.globals.iter().zip(other.globals).any(|(a, b)| a & b != 0);
-        globals || (self.heap && other.heap) || self.params & other.params != 0
-    }
-
-    pub(super) fn has_param(self, number: usize) -> bool {
-        self.meets(Self::of(Origin::Param(number)))
-    }
-
-    /// What it means in any procedure: the globals and the heap.
-    pub(super) fn without_params(self) -> Self {
-        Self { params: 0, ..self }
-    }
-}
+use super::origins::Origins;
+use super::passing::{self, Evidence, Passing, Usage};
+use super::regions::{Origin, Regions};
+use crate::ir::{Function, Op, ProcedureId, Program, Service, Table};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Effects {
@@ -66,16 +19,6 @@ pub struct Effects {
     pub interacts: bool,
 }
 
-/// How compiled code passes a parameter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Passing {
-    AsDeclared,
-    /// A by-reference scalar that nothing changes during the call.
-    Value(Kind),
-    /// A by-reference scalar that nothing else touches during the call. It comes back as a result.
-    ValueAndResult(Kind),
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
     pub effects: Effects,
@@ -83,7 +26,10 @@ pub struct Summary {
     pub targets: Vec<Regions>,
     pub passing: Vec<Passing>,
     pub call_sites: usize,
+    /// Procedures that can call each other, however indirectly, share a number.
+    pub cycle: Option<u32>,
     own_effects: Effects,
+    usages: Vec<Usage>,
     calls: Vec<Call>,
     callers: Vec<ProcedureId>,
 }
@@ -95,13 +41,19 @@ struct Call {
     origins: Vec<(usize, Origin)>,
 }
 
-pub struct Summaries(Table<ProcedureId, Summary>);
+/// The default knows nothing, and only serves for cleaning.
+#[derive(Default)]
+pub struct Summaries {
+    all: Table<ProcedureId, Summary>,
+    /// The procedures that the main program can reach, each after one of its callers.
+    pub reached: Vec<ProcedureId>,
+}
 
 impl std::ops::Index<ProcedureId> for Summaries {
     type Output = Summary;
 
     fn index(&self, id: ProcedureId) -> &Summary {
-        &self.0[id]
+        &self.all[id]
     }
 }
 
@@ -109,58 +61,130 @@ impl Summaries {
     /// Covers what the main procedure can reach. `body` gives a procedure in SSA form.
     /// Without `by_value`, all parameters are passed as declared.
     pub fn of<'a>(program: &Program, body: impl Fn(ProcedureId) -> &'a Function, by_value: bool) -> Self {
-        let mut summaries = Self(program.procedures.beside(Summary::default()));
-        let mut reached = vec![program.main];
-        let mut next = 0;
-        while let Some(&id) = reached.get(next) {
-            next += 1;
-            summaries.scan(id, body(id));
-            for callee in summaries[id].calls.iter().map(|call| call.callee).collect::<Vec<_>>() {
-                let summary = &mut summaries.0[callee];
-                reached.extend((summary.call_sites == 0 && callee != program.main).then_some(callee));
+        let mut summaries = Self { all: program.procedures.beside(Summary::default()), reached: Vec::new() };
+        summaries.scan_all(program.main, body);
+        summaries.find_cycles();
+        let reached = summaries.reached.clone();
+        summaries.settle(reached.iter().rev().copied().collect(), Self::spread_effects);
+        summaries.settle(reached.iter().copied().collect(), Self::spread_targets);
+        for id in reached {
+            let Summary { usages, targets, effects, .. } = &summaries[id];
+            let evidence = Evidence { usages, targets, reads: effects.reads, writes: effects.writes };
+            summaries.all[id].passing =
+                if by_value { passing::choose(program, id, evidence) } else { vec![Passing::AsDeclared; usages.len()] };
+        }
+        summaries
+    }
+
+    /// For each parameter of a procedure, all that it may share memory with.
+    pub fn targets(&self, id: ProcedureId) -> &[Regions] {
+        self.all.get(id).map_or(&[], |summary| &summary.targets)
+    }
+
+    /// Whether objects can move during an instruction.
+    pub fn collects(&self, op: &Op) -> bool {
+        match *op {
+            Op::Call(callee, _) => self.all.get(callee).is_none_or(|summary| summary.effects.collects),
+            _ => op.may_collect(),
+        }
+    }
+
+    /// Whether a compiled call only computes results from its arguments, or fails.
+    pub fn is_pure(&self, id: ProcedureId) -> bool {
+        let Some(Summary { effects, passing, .. }) = self.all.get(id) else { return false };
+        let touched = effects.reads.union(effects.writes);
+        let in_memory = |(number, &passing)| passing == Passing::AsDeclared && touched.has_param(number);
+        let touches_memory =
+            touched.without_params() != Regions::default() || passing.iter().enumerate().any(in_memory);
+        !(touches_memory || effects.collects || effects.interacts)
+    }
+
+    fn scan_all<'a>(&mut self, main: ProcedureId, body: impl Fn(ProcedureId) -> &'a Function) {
+        let mut is_reached = self.all.beside(false);
+        let mut pending = VecDeque::from([main]);
+        while let Some(id) = pending.pop_front() {
+            if std::mem::replace(&mut is_reached[id], true) {
+                continue;
+            }
+            self.reached.push(id);
+            self.scan(id, body(id));
+            for callee in body(id).callees() {
+                pending.push_back(callee);
+                let summary = &mut self.all[callee];
                 summary.call_sites += 1;
                 if summary.callers.last() != Some(&id) {
                     summary.callers.push(id);
                 }
             }
         }
-        summaries.settle(reached.iter().rev().copied(), Self::spread_effects);
-        summaries.settle(reached.iter().copied(), Self::spread_targets);
-        for id in reached {
-            let scalars = program.referenced_scalars(id).map(|kind| kind.filter(|_| by_value));
-            summaries.0[id].passing = summaries[id].choose_passing(scalars);
-        }
-        summaries
     }
 
     /// Notes what a procedure does by itself.
     fn scan(&mut self, id: ProcedureId, function: &Function) {
-        let (origins, summary) = (Origins::of(function, function.params().len()), &mut self.0[id]);
+        let origins = Origins::of(function, function.params().len());
+        let summary = &mut self.all[id];
         summary.targets = (0..function.params().len()).map(|number| Regions::of(Origin::Param(number))).collect();
+        summary.usages = Usage::of_params(function, &origins);
         let effects = &mut summary.own_effects;
-        let add = |regions: &mut Regions, place: Place| *regions = regions.union(Regions::of(origins.of_place(place)));
         for inst in function.insts() {
-            match &inst.op {
-                Op::Load(_, place) => add(&mut effects.reads, *place),
-                Op::Store(_, place, _) => add(&mut effects.writes, *place),
+            match inst.op {
+                Op::Load(_, place) => effects.reads.add(origins.of_place(place)),
+                Op::Store(_, place, _) => effects.writes.add(origins.of_place(place)),
                 Op::CopyMemory { from, to, .. } => {
-                    add(&mut effects.reads, *from);
-                    add(&mut effects.writes, *to);
+                    effects.reads.add(origins.of_place(from));
+                    effects.writes.add(origins.of_place(to));
                 }
                 Op::New(_) | Op::Service(Service::Collect, _) => effects.collects = true,
                 Op::Service(..) | Op::LoadShared(_) | Op::StoreShared(..) => effects.interacts = true,
-                Op::Call(callee, arguments) => {
-                    summary.calls.push(Call { callee: *callee, origins: origins.of_arguments(arguments).collect() });
+                Op::Call(callee, ref arguments) => {
+                    summary.calls.push(Call { callee, origins: origins.of_arguments(arguments).collect() });
                 }
                 _ => {}
             }
         }
     }
 
+    /// Kosaraju's algorithm: what can reach the procedure that a search finishes last is in one cycle with it.
+    fn find_cycles(&mut self) {
+        let mut is_placed = self.all.beside(false);
+        for leader in self.postorder().into_iter().rev() {
+            let mut pending = vec![leader];
+            let mut members = Vec::new();
+            while let Some(id) = pending.pop() {
+                if !std::mem::replace(&mut is_placed[id], true) {
+                    members.push(id);
+                    pending.extend(&self[id].callers);
+                }
+            }
+            if members.len() > 1 || self[leader].callers.contains(&leader) {
+                members.into_iter().for_each(|id| self.all[id].cycle = Some(leader.0));
+            }
+        }
+    }
+
+    /// Each procedure after its callees, except around a cycle.
+    fn postorder(&self) -> Vec<ProcedureId> {
+        let mut is_seen = self.all.beside(false);
+        let mut order = Vec::new();
+        let main = self.reached[0];
+        is_seen[main] = true;
+        let mut path = vec![(main, self[main].calls.iter())];
+        while let Some((id, calls)) = path.last_mut() {
+            match calls.next() {
+                Some(call) if std::mem::replace(&mut is_seen[call.callee], true) => {}
+                Some(call) => path.push((call.callee, self[call.callee].calls.iter())),
+                None => {
+                    order.push(*id);
+                    path.pop();
+                }
+            }
+        }
+        order
+    }
+
     /// Repeats a step until it names no more procedures to take it on.
-    fn settle(&mut self, all: impl Iterator<Item = ProcedureId>, step: fn(&mut Self, ProcedureId) -> Vec<ProcedureId>) {
-        let mut queue: std::collections::VecDeque<_> = all.collect();
-        let mut queued = self.0.beside(true);
+    fn settle(&mut self, mut queue: VecDeque<ProcedureId>, step: fn(&mut Self, ProcedureId) -> Vec<ProcedureId>) {
+        let mut queued = self.all.beside(true);
         while let Some(id) = queue.pop_front() {
             queued[id] = false;
             queue.extend(step(self, id).into_iter().filter(|&id| !std::mem::replace(&mut queued[id], true)));
@@ -171,72 +195,42 @@ impl Summaries {
         let mut effects = self[id].own_effects;
         for call in &self[id].calls {
             let inner = self[call.callee].effects;
-            let seen_from_here = |regions: Regions| {
-                let passed = call.origins.iter().filter(|(number, _)| regions.has_param(*number));
-                passed.fold(regions.without_params(), |all, &(_, origin)| all.union(Regions::of(origin)))
-            };
-            effects.reads = effects.reads.union(seen_from_here(inner.reads));
-            effects.writes = effects.writes.union(seen_from_here(inner.writes));
+            effects.reads = effects.reads.union(call.seen_by_caller(inner.reads));
+            effects.writes = effects.writes.union(call.seen_by_caller(inner.writes));
             effects.collects |= inner.collects;
             effects.interacts |= inner.interacts;
         }
-        let changed = std::mem::replace(&mut self.0[id].effects, effects) != effects;
+        let changed = std::mem::replace(&mut self.all[id].effects, effects) != effects;
         if changed { self[id].callers.clone() } else { Vec::new() }
     }
 
     fn spread_targets(&mut self, id: ProcedureId) -> Vec<ProcedureId> {
-        let (mut changed, outer) = (Vec::new(), self[id].targets.clone());
+        let outer = self[id].targets.clone();
+        let mut changed = Vec::new();
         for call in self[id].calls.clone() {
             for &(number, origin) in &call.origins {
-                let others = call.origins.iter().filter(|&&(_, other)| origin.overlaps(other, &outer));
-                let with_param =
-                    |all: Regions, &(other, _): &(usize, Origin)| all.union(Regions::of(Origin::Param(other)));
-                let found = others.fold(origin.regions(&outer).without_params(), with_param);
-                let known = &mut self.0[call.callee].targets[number];
-                changed.extend((known.union(found) != *known).then_some(call.callee));
-                *known = known.union(found);
+                let mut found = origin.regions(&outer).without_params();
+                for &(other, _) in call.origins.iter().filter(|&&(_, other)| origin.overlaps(other, &outer)) {
+                    found.add(Origin::Param(other));
+                }
+                let known = &mut self.all[call.callee].targets[number];
+                if known.union(found) != *known {
+                    *known = known.union(found);
+                    changed.push(call.callee);
+                }
             }
         }
         changed
     }
 }
 
-impl Summary {
-    /// `scalars` has the kind of each parameter that is a scalar passed by reference.
-    fn choose_passing(&self, scalars: impl Iterator<Item = Option<Kind>>) -> Vec<Passing> {
-        let Effects { reads, writes, .. } = self.effects;
-        let mut results = 0;
-        let choose = |(number, scalar): (usize, Option<Kind>)| {
-            let Some(kind) = scalar.filter(|_| number < LAST_PARAM) else { return Passing::AsDeclared };
-            let others = Regions { params: self.targets[number].params & !(1 << number), ..self.targets[number] };
-            if others.meets(writes) {
-                Passing::AsDeclared
-            } else if !writes.has_param(number) {
-                Passing::Value(kind)
-            } else if others.meets(reads) || results == MOST_RESULTS {
-                Passing::AsDeclared
-            } else {
-                results += 1;
-                Passing::ValueAndResult(kind)
-            }
-        };
-        scalars.enumerate().map(choose).collect()
-    }
-
-    /// Whether a compiled call only computes results from its arguments, or fails.
-    pub fn is_pure(&self) -> bool {
-        let Effects { reads, writes, collects, interacts } = self.effects;
-        let touched = reads.union(writes);
-        let in_memory = |(number, &passing)| passing == Passing::AsDeclared && touched.has_param(number);
-        let touches_memory =
-            touched.without_params() != Regions::default() || self.passing.iter().enumerate().any(in_memory);
-        !(touches_memory || collects || interacts)
-    }
-}
-
-impl Summaries {
-    /// Whether objects can move during an instruction.
-    pub fn collects(&self, op: &Op) -> bool {
-        if let Op::Call(callee, _) = op { self[*callee].effects.collects } else { op.may_collect() }
+impl Call {
+    /// What some regions of the callee are to the caller.
+    fn seen_by_caller(&self, regions: Regions) -> Regions {
+        let mut seen = regions.without_params();
+        for &(_, origin) in self.origins.iter().filter(|(number, _)| regions.has_param(*number)) {
+            seen.add(origin);
+        }
+        seen
     }
 }

@@ -1,69 +1,91 @@
-//! The passes. Each takes a function in SSA form with its blocks in reverse postorder, leaves it so,
-//! and gives whether it changed anything. None changes output, errors, their order or their lines.
+//! The passes, grouped by what they work on. Each has a file of its name, which opens with an example.
 
-mod addressing;
-mod algebra;
-mod bounds;
-mod by_value;
-mod carry;
-mod constants;
-mod dead_code;
-mod divide;
-mod forward;
-mod hoist;
-mod if_convert;
-mod inline;
-mod layout;
-mod promote;
-mod rotate;
-mod share_calls;
-mod simplify;
-mod skip;
-mod tail_calls;
-mod thread_jumps;
-mod tidy;
-mod unroll;
-mod vectorise;
-mod version;
-mod widen;
+mod calls {
+    pub mod base_cases;
+    pub mod borrow;
+    pub mod by_value;
+    pub mod drop_arguments;
+    pub mod inline;
+    pub mod share_calls;
+    mod splice;
+    pub mod tail_call;
+}
+mod cleaning;
+mod control {
+    pub mod if_convert;
+    pub mod shorten_skips;
+    pub mod thread_jumps;
+}
+mod loops {
+    pub mod hoist;
+    pub mod rotate;
+    pub mod unroll;
+    mod vector_plan;
+    pub mod vectorise;
+    pub mod version;
+    mod widen;
+}
+mod memory {
+    pub mod carry;
+    pub mod forward;
+    pub mod promote;
+    pub mod scale;
+    pub mod share_bases;
+    pub mod share_slots;
+    pub mod split_copies;
+    pub mod split_slots;
+}
+mod values {
+    pub mod constants;
+    pub mod divide;
+    pub mod ranges;
+}
 
-pub use addressing::{expand_addressing, share_bases};
-pub use bounds::apply_ranges;
-pub use by_value::{pass_by_value, receive_by_value, stop_passing_unused};
-pub use carry::carry_stored_values;
-pub use constants::hoist_constants;
-pub use divide::expand_division;
-pub use forward::forward_loads;
-pub use hoist::hoist_invariants;
-pub use if_convert::convert_ifs;
-pub use inline::{inline_base_cases, inline_calls};
-pub use layout::{Layout, lay_out};
-pub use promote::{promote_in_loops, promote_slots};
-pub use rotate::rotate_loops;
-pub use share_calls::share_recursive_calls;
-pub use skip::shorten_skips;
-pub use tail_calls::loop_tail_call;
-pub use thread_jumps::thread_jumps;
-pub use unroll::unroll_loops;
-pub use vectorise::vectorise_loops;
-pub use version::version_loops;
+pub use calls::by_value::{pass_by_value, receive_by_value};
+pub use cleaning::clean;
 
-use super::analysis::Summaries;
-use crate::ir::{Function, Op, Operand, Test};
+use super::scope::Pass;
 
-/// Takes the place of a check that is needless. Cleaning removes it.
-const PASSED: Op = Op::Check(Test::Divisor, Operand::Int(1), Operand::Int(0));
+macro_rules! passes {
+    ($($constant:ident = $name:literal, $run:path;)*) => {
+        $(pub const $constant: Pass = Pass { name: $name, run: $run };)*
 
-/// Cleaning one thing can uncover another, but seldom more often than this.
-const CLEANING_ROUNDS: usize = 6;
-
-/// Folds, shares and removes what other passes leave behind.
-pub fn clean(function: &mut Function, summaries: Option<&Summaries>) {
-    for round in 0..CLEANING_ROUNDS {
-        if !tidy::tidy(function) && round > 0 {
-            break;
+        /// The name of every pass.
+        pub fn names() -> impl Iterator<Item = &'static str> {
+            [$($name),*].into_iter().chain(cleaning::PASSES.map(|pass| pass.name))
         }
-        simplify::simplify(function, summaries);
-        dead_code::remove_dead_code(function);
-    }
+    };
+}
+
+passes! {
+    BORROW = "borrow", calls::borrow::borrow_arguments;
+    BY_VALUE = "by-value", calls::by_value::use_convention;
+    DROP_ARGUMENTS = "drop-arguments", calls::drop_arguments::drop_unused_arguments;
+    TAIL_CALL = "tail-call", calls::tail_call::loop_tail_call;
+    SHARE_CALLS = "share-calls", calls::share_calls::share_recursive_calls;
+    INLINE = "inline", calls::inline::inline_calls;
+    BASE_CASES = "base-cases", calls::base_cases::inline_base_cases;
+
+    SPLIT_COPIES = "split-copies", memory::split_copies::split_copies;
+    SPLIT_SLOTS = "split-slots", memory::split_slots::split_slots;
+    SHARE_SLOTS = "share-slots", memory::share_slots::share_slots;
+    FORWARD = "forward", memory::forward::forward_loads;
+    PROMOTE = "promote", memory::promote::promote_in_loops;
+    CARRY = "carry", memory::carry::carry_stored_values;
+    SHARE_BASES = "share-bases", memory::share_bases::share_bases;
+    SCALE = "scale", memory::scale::multiply_out_scales;
+
+    THREAD_JUMPS = "thread-jumps", control::thread_jumps::thread_jumps;
+    IF_CONVERT = "if-convert", control::if_convert::convert_ifs;
+    SHORTEN_SKIPS = "shorten-skips", control::shorten_skips::shorten_skips;
+
+    ROTATE = "rotate", loops::rotate::rotate_loops;
+    HOIST = "hoist", loops::hoist::hoist_invariants;
+    VERSION = "version", loops::version::version_loops;
+    VECTORISE = "vectorise", loops::vectorise::vectorise_loops;
+    UNROLL = "unroll", loops::unroll::unroll_loops;
+
+    RANGES = "ranges", values::ranges::apply_ranges;
+    DIVIDE = "divide", values::divide::expand_division;
+    CONSTANTS = "constants", values::constants::hoist_constants;
 }
