@@ -1,4 +1,4 @@
-//! Changes valid modules, and runs what the verifier accepts in both tiers.
+//! Changes valid modules, and runs what the verifier accepts in every tier.
 
 #![no_main]
 
@@ -12,6 +12,6 @@ static MODULES: LazyLock<Vec<String>> =
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let [variant, decisions @ ..] = bytes {
-        checks::run_in_both_tiers(&mutants::mutant(&MODULES, decisions), *variant);
+        checks::run_in_all_tiers(&mutants::mutant(&MODULES, decisions), *variant);
     }
 });

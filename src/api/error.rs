@@ -7,6 +7,7 @@ use lucajit_runtime::Fault;
 
 use super::{Fix, Program};
 use crate::engine::{CallChain, Failure, Frame};
+use crate::lvm;
 use crate::source::{self, Place, Severity, Source};
 
 /// One error or warning about a program. It displays as the commands print it, with the line marked.
@@ -154,7 +155,14 @@ pub enum RunErrorKind {
 impl RunError {
     pub(crate) fn new(failure: &Failure, program: &Program) -> Self {
         let (kind, inner) = match failure {
-            Failure::Fault { fault, calls, core } => (RunErrorKind::of(fault), describe(fault, calls, *core)),
+            Failure::Fault { fault, calls, core } => {
+                let instruction = calls.instruction.filter(|_| program.is_bytecode());
+                let note = instruction.map(|number| describe_instruction(number, program));
+                (
+                    RunErrorKind::of(fault),
+                    note.into_iter().fold(describe(fault, calls, *core), source::Diagnostic::note),
+                )
+            }
             Failure::NoJit(reason) => {
                 let message = format!("cannot run machine code here: {reason}");
                 (RunErrorKind::JitUnavailable, source::Diagnostic::error(Place::File, message))
@@ -210,6 +218,12 @@ fn describe(fault: &Fault, calls: &CallChain, core: Option<u32>) -> source::Diag
         Some(core) => diagnostic.note(format!("on core {core}")),
         None => diagnostic,
     }
+}
+
+fn describe_instruction(number: u32, program: &Program) -> String {
+    let (module, number) = (program.verified.module(), number as usize);
+    let text = lvm::write_instructions(module, number..number + 1).concat();
+    format!("at {}:{}, instruction {number}: {text}", program.source.name(), module.code[number].file_place.line)
 }
 
 fn describe_calls(calls: &CallChain) -> String {

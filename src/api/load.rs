@@ -6,11 +6,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 use std::{fmt, io, panic, thread};
 
-use super::{Diagnostic, LoadError};
+use super::{Diagnostic, LoadError, bytecode};
 use crate::ir;
 use crate::lang::{self, Compiled, Phase};
-use crate::lvm::{self, Dialect, Refusal, Trunc, WordSize};
-use crate::source::{self, Place, Source};
+use crate::lvm::{self, Dialect, Trunc, WordSize};
+use crate::source::{self, Source};
 
 /// The largest files. Source takes far more memory for each byte than bytecode does.
 pub(crate) const BYTECODE_BYTES: usize = 512 << 20;
@@ -116,6 +116,7 @@ impl fmt::Debug for Program {
 pub struct Loader {
     language: Option<Language>,
     dialect: Dialect,
+    is_strict: bool,
     /// The caller has [`FRONT_END_STACK_BYTES`], which saves starting a thread.
     pub(crate) has_large_stack: bool,
 }
@@ -143,30 +144,47 @@ impl Loader {
         self
     }
 
+    /// Also refuses bytecode whose sizes, offsets, counts or names contradict its types and symbols.
+    pub fn strict(self, is_strict: bool) -> Self {
+        Self { is_strict, ..self }
+    }
+
     /// Compiles or reads a program, and verifies it. Messages call it `name`; no file is opened.
     /// The contents may be in UTF-8, UTF-16 or Windows-1252.
     pub fn load(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<Program, LoadError> {
         let started = Instant::now();
         let (language, text) = self.identify(name, contents.as_ref())?;
-        // Bytecode can be large, so its text is copied only to show a refusal.
-        let source = Arc::new(
-            Source::new(name, if language == Language::Lvm { "" } else { &text }).decoded_from(contents.as_ref()),
-        );
-        let refuse = |refusal: Refusal| {
-            let place = Place::Line { line: refusal.line, column: 0 };
-            LoadError::new(
-                [source::Diagnostic::error(place, refusal.to_string())],
-                &Arc::new(Source::new(name, &*text)),
-            )
+        let with_text = || Arc::new(Source::new(name, &*text).decoded_from(contents.as_ref()));
+        let (verified, source, warnings, verify_time) = if let Some(front_end) = language.front_end() {
+            let source = with_text();
+            let (module, warnings) = self.run_front_end(&source, || front_end.compile(&source, self.dialect))?;
+            let compiled_at = Instant::now();
+            let verified = ir::verify(module, self.dialect).map_err(|refusals| {
+                LoadError::new(refusals.iter().map(|refusal| refusal.to_diagnostic(None)), &source)
+            })?;
+            (verified, source, warnings, compiled_at.elapsed())
+        } else {
+            let bytecode::Loaded { verified, diagnostics, verify_time } =
+                bytecode::load(&text, self.dialect, self.is_strict);
+            // Bytecode can be large, so its text is copied only to show a message.
+            let nameplate = Arc::new(Source::new(name, ""));
+            let shown = if diagnostics.is_empty() { Arc::clone(&nameplate) } else { with_text() };
+            let Some(verified) = verified else { return Err(LoadError::new(diagnostics, &shown)) };
+            let warnings = diagnostics.into_iter().map(|warning| Diagnostic::new(warning, &shown)).collect();
+            (verified, nameplate, warnings, verify_time)
         };
-        let (module, warnings) = match language.front_end() {
-            Some(front_end) => self.run_front_end(&source, || front_end.compile(&source, self.dialect))?,
-            None => (lvm::read(text.as_bytes()).map_err(refuse)?, Vec::new()),
-        };
-        let translate_time = started.elapsed();
-        let verified = Arc::new(ir::verify(module, self.dialect).map_err(refuse)?);
-        let verify_time = started.elapsed() - translate_time;
-        Ok(Program { verified, source, language, warnings, translate_time, verify_time })
+        let translate_time = started.elapsed().saturating_sub(verify_time);
+        Ok(Program { verified: Arc::new(verified), source, language, warnings, translate_time, verify_time })
+    }
+
+    /// The numbered listing of a program, if it compiles. Bytecode need only be readable.
+    pub(crate) fn listing(&self, name: &str, contents: &[u8]) -> Option<String> {
+        let (language, text) = self.identify(name, contents).ok()?;
+        let program = if language == Language::Lvm { None } else { Some(self.load(name, contents).ok()?) };
+        let text = program.as_ref().map_or(text, |program| program.to_lvm().into());
+        let lvm::Contents { module, refusals, .. } = lvm::read_file(text.as_bytes());
+        let module = module.filter(|_| refusals.is_empty())?;
+        Some(lvm::listing(&module, &text, program.as_ref().map(|program| &*program.source)))
     }
 
     /// Prints a phase of the compiler, unless the program is bytecode.

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod audit;
+mod bytecode;
 mod error;
 mod fix;
 mod load;

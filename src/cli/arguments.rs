@@ -61,7 +61,7 @@ pub struct RunArguments {
     /// Compile and verify, but do not run
     #[arg(long, conflicts_with = "emit", help_heading = "Looking inside")]
     pub check: bool,
-    /// Print a stage instead of running; passes is the IR after each pass, and cfg is for Graphviz
+    /// Print a stage instead of running; passes is the IR after each pass, and listing numbers the instructions, and cfg is for Graphviz
     #[arg(long, value_name = "STAGE", help_heading = "Looking inside")]
     pub emit: Option<Emit>,
     /// With --emit, print only this procedure
@@ -95,6 +95,7 @@ pub struct RunArguments {
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Emit {
     Lvm,
+    Listing,
     Ir,
     Passes,
     OptIr,
@@ -107,7 +108,7 @@ impl Emit {
     /// The engine's stage, unless this comes before the engine.
     pub fn stage(self) -> Option<Stage> {
         match self {
-            Self::Lvm => None,
+            Self::Lvm | Self::Listing => None,
             Self::Ir => Some(Stage::Ir),
             Self::Passes => Some(Stage::Passes),
             Self::OptIr => Some(Stage::OptIr),
@@ -161,6 +162,9 @@ pub struct CommonArguments {
     #[arg(long, value_name = "TOWARD", default_value = "down")]
     #[arg(value_parser = one_of(&[("down", Trunc::Down), ("zero", Trunc::Zero)]))]
     trunc: Trunc,
+    /// Also refuse bytecode whose sizes, offsets, counts or names contradict its types and symbols
+    #[arg(long)]
+    strict: bool,
     /// Print a completion script
     #[arg(long, value_name = "SHELL")]
     completions: Option<Shell>,
@@ -168,7 +172,7 @@ pub struct CommonArguments {
 
 impl CommonArguments {
     pub fn loader(&self) -> Loader {
-        let mut loader = Loader::new().word_size(self.word_size).trunc(self.trunc);
+        let mut loader = Loader::new().word_size(self.word_size).trunc(self.trunc).strict(self.strict);
         loader.has_large_stack = lucajit_runtime::process::allow_main_stack(FRONT_END_STACK_BYTES);
         if let Some(language) = self.lang { loader.language(language) } else { loader }
     }

@@ -29,6 +29,10 @@ pub fn main(name: &'static str, default_heap_words: Option<u64>) -> Result<(), E
     let mut console = Console::new(name, arguments.timeout);
     let file = console.read_program(arguments.file.as_deref())?;
     let read_time = started.elapsed();
+    if let Some(Emit::Listing) = arguments.emit {
+        // A file that is about to be refused needs its listing most.
+        console.print(arguments.common.loader().listing(&file.name, &file.bytes).unwrap_or_default().as_bytes())?;
+    }
     let program = arguments.common.loader().load(&file.name, file.bytes).map_err(|error| console.refuse(&error))?;
     // The process is about to end, and freeing a large program piece by piece takes time.
     let program = ManuallyDrop::new(program);
@@ -85,6 +89,7 @@ fn print_stage(
             return Err(console
                 .fail(Exit::Usage, format_args!("a module is printed whole, so `--emit=lvm` takes no `--procedure`")));
         }
+        None if matches!(emit, Emit::Listing) => return Ok(()),
         None => program.to_lvm(),
         Some(stage) => engine::emit(&program.verified, config, stage, procedure, &|line| {
             program.source_line(line).map(String::from)

@@ -10,6 +10,7 @@ const END: usize = 8;
 
 pub(super) struct ChainBuilder<'a> {
     program: &'a Program,
+    first: Option<u32>,
     innermost: Vec<u32>,
     omitted: u64,
     outermost: VecDeque<u32>,
@@ -17,11 +18,15 @@ pub(super) struct ChainBuilder<'a> {
 
 impl<'a> ChainBuilder<'a> {
     pub fn new(program: &'a Program) -> Self {
-        Self { program, innermost: Vec::new(), omitted: 0, outermost: VecDeque::new() }
+        Self { program, first: None, innermost: Vec::new(), omitted: 0, outermost: VecDeque::new() }
     }
 
     /// Adds the next frame outward, by the lvm instruction at which it stands.
     pub fn add(&mut self, instruction: u32) {
+        // Instruction 0 is `info`, which stands for no place.
+        if self.first.is_none() && instruction != 0 {
+            self.first = Some(instruction);
+        }
         if self.program.position(instruction).is_none() {
             return;
         }
@@ -45,6 +50,7 @@ impl<'a> ChainBuilder<'a> {
     pub fn finish(self) -> CallChain {
         let frame = |instruction| frame_at(self.program, instruction);
         CallChain {
+            instruction: self.first,
             innermost: self.innermost.into_iter().filter_map(frame).collect(),
             omitted: self.omitted,
             outermost: self.outermost.into_iter().filter_map(frame).collect(),

@@ -32,6 +32,8 @@ pub struct Frame {
 /// The active procedures, from the place of the error out to the main program.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CallChain {
+    /// The number of the instruction at which the innermost procedure stands, even if that has no line.
+    pub instruction: Option<u32>,
     /// Empty if the error has no place.
     pub innermost: Vec<Frame>,
     /// How many frames between the two ends are left out.

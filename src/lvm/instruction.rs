@@ -1,13 +1,13 @@
 //! The instruction set. In the stack pictures the rightmost item is the top.
 
-use super::{Position, StringId, SymbolId};
+use super::{FilePlace, Position, StringId, SymbolId};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Instruction {
     pub op: Op,
     pub position: Position,
-    /// The line that a refusal names: of the `.lvm` file if there is one, else the source line.
-    pub file_line: u32,
+    /// What a refusal points to: in the `.lvm` file if there is one, else the source line.
+    pub file_place: FilePlace,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! Sizes and offsets, computed from the types because those in files are not to be trusted.
 
 use super::limits::{DATA_WORDS, TYPE_NESTING};
-use super::{Cause, Refusal, Symbol, SymbolId, SymbolKind, Symbols, TypeKind};
+use super::{Cause, FilePlace, Refusal, Symbol, SymbolId, SymbolKind, Symbols, TypeKind};
 
 /// The size of every type and the offset of every field, in words.
 #[derive(Debug)]
@@ -55,9 +55,9 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// The size and nesting of a type that `user` mentions, inside `depth` open types.
     fn measure(&mut self, id: SymbolId, user: &Symbol, depth: u32) -> Result<(u64, u32), Refusal> {
-        let (index, kind) = self.symbols.find_type(id, user.file_line)?;
+        let (index, kind) = self.symbols.find_type(id, user.file_place)?;
         let symbol = &self.symbols.all()[index];
-        let refuse = |cause: Cause, what: &str| cause.at(symbol.file_line, format_args!("`{}` {what}", symbol.name));
+        let refuse = |cause: Cause, what: &str| cause.at(symbol.file_place, format_args!("`{}` {what}", symbol.name));
         let too_deep = || refuse(Cause::TooLarge, &format!("is among types nested over {TYPE_NESTING} deep"));
         match self.progress[index] {
             Progress::Done { nesting } => return Ok((self.layout.words[index], nesting)),
@@ -71,7 +71,7 @@ impl Builder<'_> {
                 (words.saturating_mul(*count), nesting + 1)
             }
             TypeKind::Record { fields } => self.place_fields(symbol, fields, depth)?,
-            TypeKind::Ref { target } => self.symbols.find_type(*target, symbol.file_line).map(|_| (1, 0))?,
+            TypeKind::Ref { target } => self.symbols.find_type(*target, symbol.file_place).map(|_| (1, 0))?,
             TypeKind::Basic if matches!(id, SymbolId::STRING | SymbolId::NO_TYPE) => (0, 0),
             TypeKind::Basic | TypeKind::Enum { .. } | TypeKind::Class => (1, 0),
         };
@@ -90,10 +90,10 @@ impl Builder<'_> {
     fn place_fields(&mut self, record: &Symbol, fields: &[SymbolId], depth: u32) -> Result<(u64, u32), Refusal> {
         let (mut offset, mut deepest) = (0, 0);
         for &id in fields {
-            let index = self.symbols.find(id, record.file_line)?;
+            let index = self.symbols.find(id, record.file_place)?;
             let field = &self.symbols.all()[index];
             let (SymbolKind::Field { ty, .. }, Progress::Unseen) = (&field.kind, self.progress[index]) else {
-                return Err(field.is_not("a field that only this record lists, once", record.file_line));
+                return Err(field.is_not("a field that only this record lists, once", record.file_place));
             };
             self.progress[index] = Progress::Open;
             let (words, nesting) = self.measure(*ty, field, depth + 1)?;
@@ -106,12 +106,12 @@ impl Builder<'_> {
 }
 
 impl Symbols {
-    /// The index and definition of a type that the file mentions on `line`.
-    pub fn find_type(&self, id: SymbolId, line: u32) -> Result<(usize, &TypeKind), Refusal> {
-        let index = self.find(id, line)?;
+    /// The index and definition of a type that the file mentions at `place`.
+    pub fn find_type(&self, id: SymbolId, place: FilePlace) -> Result<(usize, &TypeKind), Refusal> {
+        let index = self.find(id, place)?;
         match &self.all()[index].kind {
             SymbolKind::Type(kind) => Ok((index, kind)),
-            _ => Err(self.all()[index].is_not("a type", line)),
+            _ => Err(self.all()[index].is_not("a type", place)),
         }
     }
 }

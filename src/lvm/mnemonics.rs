@@ -13,6 +13,19 @@ use super::{RealOp, Refusal, Scalar};
 /// Where two rows match an op, the first is written.
 macro_rules! mnemonics {
     ($($mnemonic:literal ($($operand:ident: $form:ident),*) => [$($op:tt)+] $(+ $remark:literal)?,)+) => {
+        /// Each with the forms of its operands.
+        pub(super) const MNEMONICS: &[(&[u8], &[&str])] = &[$(($mnemonic, &[$(stringify!($form)),*]),)+];
+
+        impl Op {
+            #[allow(unused_variables)]
+            pub fn mnemonic(self) -> &'static str {
+                let bytes: &[u8] = match self {
+                    $($($op)+ => $mnemonic,)+
+                };
+                str::from_utf8(bytes).expect("a mnemonic is ASCII")
+            }
+        }
+
         impl Reader<'_> {
             /// Reads the operands of an instruction, if the mnemonic is known.
             #[inline]

@@ -2,22 +2,32 @@
 
 #![forbid(unsafe_code)]
 
+mod diagnose;
+mod frames;
 mod instruction;
 pub mod layout;
 pub mod limits;
+mod listing;
 mod mnemonics;
 mod reader;
 mod refusal;
+mod source_names;
+mod strict;
 mod symbol;
 #[cfg(test)]
 mod tests;
 mod writer;
 
 pub use instruction::*;
-pub use reader::{is_lvm, read, take_program};
+pub use listing::listing;
+#[cfg(test)]
+pub use reader::read;
+pub use reader::{Contents, is_lvm, read_file, take_program};
 pub use refusal::*;
+pub use source_names::*;
+pub use strict::check_figures;
 pub use symbol::*;
-pub use writer::write;
+pub use writer::{write, write_instructions};
 
 /// The major version of every module.
 pub const MAJOR: u32 = 8;
@@ -31,6 +41,7 @@ pub struct Module {
     /// Starts with [`Op::Info`].
     pub code: Vec<Instruction>,
     pub strings: Strings,
+    pub source_names: SourceNames,
 }
 
 /// The byte strings that instructions mention.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Cause, Refusal};
+use super::{Cause, FilePlace, Refusal};
 
 /// A symbol's number, as files give it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -33,8 +33,8 @@ pub struct Symbol {
     /// 0 for globals, 1 inside a procedure.
     pub level: u32,
     pub kind: SymbolKind,
-    /// The line that a refusal names: of the `.lvm` file if there is one, else `line`.
-    pub file_line: u32,
+    /// What a refusal points to: in the `.lvm` file if there is one, else `line`.
+    pub file_place: FilePlace,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -136,7 +136,7 @@ impl Symbols {
     /// Adds a symbol under the next number, as a front end does.
     pub fn declare(&mut self, name: &str, line: u32, level: u32, kind: SymbolKind) -> SymbolId {
         let id = SymbolId(self.entries.len() as u32 + 1);
-        self.entries.push(Symbol { id, name: name.to_owned(), line, level, kind, file_line: line });
+        self.entries.push(Symbol { id, name: name.to_owned(), line, level, kind, file_place: FilePlace::line(line) });
         id
     }
 
@@ -158,11 +158,21 @@ impl Symbols {
         }
     }
 
-    /// Like [`Self::index_of`], for a symbol that the file mentions on `line`.
+    /// Like [`Self::index_of`], for a symbol that the file mentions at `place`.
     #[inline]
-    pub fn find(&self, id: SymbolId, line: u32) -> Result<usize, Refusal> {
+    pub fn find(&self, id: SymbolId, place: FilePlace) -> Result<usize, Refusal> {
         self.index_of(id)
-            .ok_or_else(|| Cause::UnknownSymbol.at(line, format_args!("no symbol has the number {}", id.0)))
+            .ok_or_else(|| Cause::UnknownSymbol.at(place, format_args!("no symbol has the number {}", id.0)))
+    }
+
+    pub fn get(&self, id: SymbolId) -> Option<&Symbol> {
+        self.index_of(id).map(|index| &self.entries[index])
+    }
+
+    /// Whether it is a `VAR` formal, or a formal that is an array or record.
+    pub fn is_passed_as_address(&self, symbol: &Symbol) -> bool {
+        let SymbolKind::Formal { ty, mode, .. } = symbol.kind else { return false };
+        mode == Mode::Var || matches!(self[ty].kind, SymbolKind::Type(TypeKind::Array { .. } | TypeKind::Record { .. }))
     }
 
     pub fn all(&self) -> &[Symbol] {
@@ -171,6 +181,11 @@ impl Symbols {
 }
 
 impl Symbol {
+    /// Whether it is a global or a local.
+    pub fn is_variable(&self) -> bool {
+        matches!(self.kind, SymbolKind::Variable { .. } | SymbolKind::Temp { .. })
+    }
+
     /// The type of a variable, formal or field.
     pub fn type_of_variable(&self) -> SymbolId {
         use SymbolKind::{Field, Formal, Temp, Variable};
@@ -181,8 +196,10 @@ impl Symbol {
     }
 
     /// The refusal for finding this symbol where `wanted` belongs.
-    pub fn is_not(&self, wanted: &str, line: u32) -> Refusal {
-        Cause::WrongKindOfSymbol.at(line, format_args!("`{}` (symbol {}) is not {wanted}", self.name, self.id.0))
+    pub fn is_not(&self, wanted: &str, place: FilePlace) -> Refusal {
+        let detail = format_args!("`{}` (symbol {}) is not {wanted}", self.name, self.id.0);
+        let refusal = Cause::WrongKindOfSymbol.at(place, detail);
+        if place == self.file_place { refusal } else { refusal.related(self.file_place, "declared here") }
     }
 }
 

@@ -16,7 +16,7 @@ fn ops(code: &str) -> Vec<Op> {
 
 fn refusal(text: &str) -> String {
     let refusal = read(text.as_bytes()).unwrap_err();
-    format!("{}: {refusal}", refusal.line)
+    format!("{}: {refusal}", refusal.place.line)
 }
 
 fn rewritten(text: &str) -> String {
@@ -47,7 +47,11 @@ fn awkward_literals_and_names_survive_writing() {
     pushes.extend((0..=u8::MAX).map(Op::PushChar));
     pushes.extend([i64::MIN, -1, i64::MAX].map(Op::PushInteger));
     pushes.extend([-0.0, 0.1, -2.5, 1e20, 5e-324, f64::MAX, f64::NEG_INFINITY, f64::NAN].map(Op::PushReal));
-    module.code.extend(pushes.iter().map(|&op| Instruction { op, position: Position::default(), file_line: 0 }));
+    module.code.extend(pushes.iter().map(|&op| Instruction {
+        op,
+        position: Position::default(),
+        file_place: FilePlace::line(0),
+    }));
     let names = ["f(int, bool)", "x'", "...", "'q", "größe", ""];
     let ids = names.map(|name| module.symbols.declare(name, 1, 0, SymbolKind::Variable { ty: SymbolId::REAL }));
 

@@ -2,18 +2,19 @@
 
 use std::collections::hash_map::Entry;
 use std::fmt::{Display, Write};
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::frames::Frames;
 use super::layout::Layout;
 use super::reader::ends_atom;
-use super::{Constant, Mode, Module, Op, Refusal, StringId, Symbol, SymbolId, SymbolKind, TypeKind};
+use super::{Constant, Mode, Module, Refusal, StringId, Symbol, SymbolId, SymbolKind, TypeKind};
+use crate::source::printable;
 
 /// Writes a module. It fails only if the types have no layout.
 pub fn write(module: &Module) -> Result<String, Refusal> {
-    let layout = Layout::of(&module.symbols)?;
-    let mut writer = Writer { module, layout, offsets: FxHashMap::default(), global_words: 0, text: String::new() };
-    writer.place_variables();
+    let mut writer = Writer::new(module)?;
     writer.text.push_str("(\n  (\n");
     for symbol in module.symbols.all() {
         writer.line(|writer| writer.entry(symbol));
@@ -26,9 +27,22 @@ pub fn write(module: &Module) -> Result<String, Refusal> {
     Ok(writer.text)
 }
 
+/// The text of some instructions of a verified module, each with its parentheses.
+pub fn write_instructions(module: &Module, numbers: Range<usize>) -> Vec<String> {
+    let mut writer = Writer::new(module).expect("a verified module has a layout");
+    let mut texts = Vec::new();
+    for instruction in &module.code[numbers] {
+        writer.text.push('(');
+        writer.op(instruction.op, instruction.position.line);
+        texts.push(std::mem::take(&mut writer.text) + ")");
+    }
+    texts
+}
+
 pub(super) struct Writer<'a> {
     module: &'a Module,
     layout: Layout,
+    frames: Frames<'a>,
     /// Of each variable, among the globals or the locals of its procedure.
     offsets: FxHashMap<SymbolId, u64>,
     global_words: u64,
@@ -37,51 +51,37 @@ pub(super) struct Writer<'a> {
 
 /// Layout and the symbol table.
 impl<'a> Writer<'a> {
-    fn find(&self, id: SymbolId) -> Option<&'a Symbol> {
-        let symbols = &self.module.symbols;
-        symbols.index_of(id).map(|index| &symbols.all()[index])
+    fn new(module: &'a Module) -> Result<Self, Refusal> {
+        let layout = Layout::of(&module.symbols)?;
+        let frames = Frames::of(module);
+        let mut writer =
+            Self { module, layout, frames, offsets: FxHashMap::default(), global_words: 0, text: String::new() };
+        writer.place_variables();
+        Ok(writer)
     }
 
     /// The size of a type or a variable, or the offset of a field.
     fn words(&self, id: SymbolId) -> u64 {
-        match self.find(id).map(|symbol| &symbol.kind) {
+        match self.module.symbols.get(id).map(|symbol| &symbol.kind) {
             Some(SymbolKind::Variable { ty } | SymbolKind::Temp { ty }) => self.layout.words(&self.module.symbols, *ty),
             _ => self.layout.words(&self.module.symbols, id),
         }
     }
 
-    fn total_words(&self, variables: &[SymbolId]) -> u64 {
-        variables.iter().map(|&variable| self.words(variable)).sum()
-    }
-
-    fn formals_and_locals(&self, procedure: SymbolId) -> (&'a [SymbolId], &'a [SymbolId]) {
-        match self.find(procedure).map(|symbol| &symbol.kind) {
-            Some(SymbolKind::Procedure { formals, locals }) => (formals, locals),
-            _ => (&[], &[]),
-        }
+    fn locals_words(&self, procedure: SymbolId) -> u64 {
+        self.frames.locals(procedure).into_iter().map(|local| self.words(local)).sum()
     }
 
     fn place_variables(&mut self) {
-        let main = match self.module.code.first().map(|first| first.op) {
-            Some(Op::Info { main, .. }) => main,
-            _ => SymbolId::MAIN,
-        };
-        let symbols = self.module.symbols.all();
-        for symbol in symbols {
-            let words = self.place(self.formals_and_locals(symbol.id).1.iter().copied(), 0);
-            if symbol.id == main {
-                self.global_words = words;
-            }
+        self.global_words = self.place(self.frames.globals.clone());
+        for symbol in self.module.symbols.all() {
+            self.place(self.frames.locals(symbol.id));
         }
-        let is_global = |symbol: &&Symbol| {
-            let is_variable = matches!(symbol.kind, SymbolKind::Variable { .. } | SymbolKind::Temp { .. });
-            is_variable && symbol.level == 0 && symbol.id != SymbolId::NO_SYMBOL
-        };
-        self.global_words = self.place(symbols.iter().filter(is_global).map(|symbol| symbol.id), self.global_words);
     }
 
     /// Gives the next offsets to those variables that have none, and returns the offset after them.
-    fn place(&mut self, variables: impl Iterator<Item = SymbolId>, mut offset: u64) -> u64 {
+    fn place(&mut self, variables: Vec<SymbolId>) -> u64 {
+        let mut offset = 0;
         for variable in variables {
             if let Entry::Vacant(unplaced) = self.offsets.entry(variable) {
                 unplaced.insert(offset);
@@ -128,7 +128,7 @@ impl<'a> Writer<'a> {
             SymbolKind::Procedure { ref formals, ref locals } => {
                 self.list(formals, Self::symbol);
                 self.list(locals, Self::symbol);
-                self.field(self.total_words(locals));
+                self.field(self.locals_words(symbol.id));
                 self.field(formals.len());
             }
             SymbolKind::Type(ref kind) => self.type_kind(kind, self.words(symbol.id)),
@@ -182,13 +182,13 @@ impl Writer<'_> {
     }
 
     pub(super) fn heading(&mut self, procedure: SymbolId) {
-        let (formals, locals) = self.formals_and_locals(procedure);
+        let (formals, locals) = self.frames.lists(procedure);
         self.symbol(procedure);
         self.field(formals.len());
         self.field(locals.len());
         self.symbol(SymbolId::NO_SYMBOL);
         self.field(formals.len());
-        self.field(self.total_words(locals));
+        self.field(self.locals_words(procedure));
         self.symbol_by_name(Some(procedure));
     }
 
@@ -208,7 +208,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn symbol_by_name(&mut self, id: Option<SymbolId>) {
-        let Some(Symbol { name, .. }) = id.and_then(|id| self.find(id)) else { return };
+        let Some(Symbol { name, .. }) = id.and_then(|id| self.module.symbols.get(id)) else { return };
         let is_bare = name.starts_with(|first: char| first.is_ascii_alphabetic() || "$_".contains(first))
             && name.bytes().all(|byte| byte.is_ascii_graphic() && !ends_atom(byte));
         if is_bare { self.field(name) } else { self.label(name) }
@@ -244,11 +244,11 @@ impl Writer<'_> {
         }
     }
 
-    /// A string that quotes cannot hold is written as a list of character codes.
+    /// A string that quotes cannot hold, or that a terminal would obey, is written as a list of character codes.
     pub(super) fn string(&mut self, id: StringId) {
         let bytes = &self.module.strings[id];
         match str::from_utf8(bytes) {
-            Ok(text) if !text.contains(UNQUOTABLE) => self.label(text),
+            Ok(text) if !text.contains(UNQUOTABLE) && printable(text) == text => self.label(text),
             _ => self.list(bytes, Self::field),
         }
     }
@@ -274,7 +274,7 @@ impl Writer<'_> {
 
     /// Quotes text. What quotes cannot hold is lost, so this is for text that no program can observe.
     fn label(&mut self, text: &str) {
-        self.field(format_args!("\"{}\"", text.replace(UNQUOTABLE, "?")));
+        self.field(format_args!("\"{}\"", printable(&text.replace(UNQUOTABLE, "?"))));
     }
 
     pub(super) fn keyword(&mut self, keyword: &[u8]) {

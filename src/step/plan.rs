@@ -299,8 +299,7 @@ impl Plan {
     }
 
     fn lacks_storage(&self, id: SymbolId) -> bool {
-        let is_variable = matches!(self.module.symbols[id].kind, SymbolKind::Variable { .. } | SymbolKind::Temp { .. });
-        is_variable && matches!(self.entry(id), Entry::Unused)
+        self.module.symbols[id].is_variable() && matches!(self.entry(id), Entry::Unused)
     }
 
     fn add_variable(&mut self, symbol: SymbolId, storage: Storage, row: &mut Variables) {

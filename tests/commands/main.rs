@@ -5,6 +5,7 @@ mod limits;
 mod reports;
 mod tiering;
 mod usage;
+mod verifier;
 
 use std::ffi::OsStr;
 use std::fs;

@@ -63,6 +63,7 @@ fn an_error_in_bytecode_names_the_source_line_and_a_deep_chain_loses_its_middle(
              called from Down, line 5
              called from Down, line 5
              called from $MAIN, line 10
+     = note: at p.lvm:32, instruction 10: (idiv 4)
     ");
 }
 
@@ -70,10 +71,13 @@ fn an_error_in_bytecode_names_the_source_line_and_a_deep_chain_loses_its_middle(
 fn refused_bytecode_shows_its_line() {
     let folder = Folder::new().with("p.lvm", include_str!("../cases/lvm/reject_underflow.lvm"));
     assert_snapshot!(folder.run("lucajit p.lvm").told(3, "").stderr, @"
-    p.lvm:8: error: stack underflow: the instruction takes more than the stack holds
+    p.lvm:8:5: error: stack underflow: `iadd` takes two values, but the stack holds 1 item
       |
     8 |     (iadd 1)
       |     ^^^^^^^^
+      |
+      = note: the stack here, from the top down:
+                an integer  pushed by (ipush 1 1) on line 7
     ");
 }
 

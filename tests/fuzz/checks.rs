@@ -7,14 +7,19 @@ use lucajit::{Language, Loader, Program, RunErrorKind, Tier, WordSize};
 
 /// The text is refused with a message, or else gives bytecode that survives reading and writing.
 pub fn load(language: Language, text: &[u8]) {
+    if let Err(error) = Loader::new().language(Language::Lvm).strict(true).load("fuzzed", text) {
+        assert!(error.to_string().starts_with("fuzzed:"), "{error}");
+    }
     match Loader::new().language(language).load("fuzzed", text) {
         Ok(program) => {
             let bytecode = program.to_lvm();
-            assert_eq!(Program::load("written.lvm", &bytecode).unwrap().to_lvm(), bytecode);
+            // What a file's formals and fields say of themselves is written back, right or wrong.
+            let again = Loader::new().strict(language != Language::Lvm).load("written.lvm", &bytecode);
+            assert_eq!(again.unwrap().to_lvm(), bytecode);
         }
         Err(error) => {
             assert!(error.to_string().starts_with("fuzzed:"), "{error}");
-            // Of the errors that have a line, only the verifier's lack a column.
+            // Of the errors that have a line, only the verifier's about a source lack a column.
             let first = &error.diagnostics()[0];
             let is_verifiers = first.line().is_some() && first.column().is_none();
             let is_compilers_fault =
@@ -24,19 +29,34 @@ pub fn load(language: Language, text: &[u8]) {
     }
 }
 
-/// If the verifier accepts the bytecode, the tiers agree on it. Returns whether there were two results to compare.
-pub fn run_in_both_tiers(bytecode: &str, variant: u8) -> bool {
+/// If the verifier accepts the bytecode, both tiers agree with the stack machine, which shares no translation with
+/// them. Returns whether there were results to compare.
+pub fn run_in_all_tiers(bytecode: &str, variant: u8) -> bool {
     let word_size = if variant & 6 == 6 { WordSize::Bits32 } else { WordSize::Bits64 };
-    let Ok(program) = Loader::new().word_size(word_size).load("mutant.lvm", bytecode) else { return false };
+    let program = match Loader::new().word_size(word_size).load("mutant.lvm", bytecode) {
+        Ok(program) => program,
+        Err(error) => {
+            assert!(error.to_string().starts_with("mutant.lvm:"), "{error}");
+            return false;
+        }
+    };
     let observe = |tier, milliseconds| observe(&program, tier, variant & 1 == 1, Duration::from_millis(milliseconds));
     // Many mutants never end. One that does is worth the wait for its machine code.
-    let interpreted = observe(Tier::Interp, 30);
-    let compiled = observe(Tier::Jit, if interpreted.is_some() { 5_000 } else { 30 });
+    let judged = observe(Tier::Step, 30);
     let has_one_core =
         !bytecode.lines().any(|line| line.contains("(cores ") && line.split_whitespace().nth(2) != Some("1"));
-    let (Some(interpreted), Some(compiled), true) = (interpreted, compiled, has_one_core) else { return false };
-    assert_eq!(interpreted, compiled, "the tiers disagree, with {word_size:?}, on\n{bytecode}");
-    true
+    let mut has_compared = false;
+    for tier in [Tier::Interp, Tier::Jit] {
+        let observed = observe(tier, if judged.is_some() && has_one_core { 5_000 } else { 15 });
+        if let (Some(judged), Some(observed), true) = (&judged, observed, has_one_core) {
+            assert_eq!(
+                &observed, judged,
+                "{tier:?} differs from the stack machine, with {word_size:?}, on\n{bytecode}"
+            );
+            has_compared = true;
+        }
+    }
+    has_compared
 }
 
 #[derive(Debug, PartialEq)]

@@ -62,11 +62,11 @@ fn damaged_sprockell() {
 }
 
 #[test]
-fn mutated_modules_run_alike_in_both_tiers() {
+fn mutated_modules_run_alike_in_all_tiers() {
     let (modules, mut random) = (mutants::modules(root()), Rng::with_seed(1));
     let mut compare = || {
         let decisions: Vec<u8> = (0..random.usize(10..30)).map(|_| random.u8(..)).collect();
-        checks::run_in_both_tiers(&mutants::mutant(&modules, &decisions), random.u8(..))
+        checks::run_in_all_tiers(&mutants::mutant(&modules, &decisions), random.u8(..))
     };
     let compared = (0..2_000).filter(|_| compare()).count();
     assert!(compared > 100, "only {compared} mutants were valid");

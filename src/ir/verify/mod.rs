@@ -1,19 +1,26 @@
 //! The verifier: the one reason that the tiers may trust their code.
 //!
 //! It finds the procedures and what each variable belongs to (`scope`), checks the type of every stack
-//! item on every path (`check`), and later turns stack code into a graph of registers (`translate`).
+//! item on every path (`check`, by the `rules`), and later turns stack code into a graph of registers (`translate`).
+//! If the check fails, `explain` says why, and `slips` looks for the mistake behind it.
 
 mod check;
+mod explain;
 mod item;
 mod operands;
+mod rules;
 mod scope;
+mod slips;
 mod translate;
 
 use lucajit_runtime::WORD;
 use rustc_hash::FxHashMap;
 pub(super) use translate::translate;
 
+use self::check::{Body, Checker, TroubleKind};
+use self::explain::Explainer;
 use self::scope::{Owner, Scopes};
+use self::slips::Repairer;
 use super::{Allocation, Global, GlobalId, Kind, ProcedureId, Program, Table, Types};
 use crate::lvm::layout::Layout;
 use crate::lvm::{Dialect, Module, Op, Refusal, StringId, SymbolId, SymbolKind, TypeKind};
@@ -34,10 +41,11 @@ pub(super) struct Facts {
     locks: FxHashMap<StringId, u32>,
 }
 
-pub fn verify(module: Module, dialect: Dialect) -> Result<Program, Refusal> {
-    let layout = Layout::of(&module.symbols)?;
-    let mut scopes = Scopes::find(&module, &layout)?;
-    let mut facts = check::check(&module, &scopes)?;
+/// A refused module gets the first error of each procedure, or else the one error that concerns it as a whole.
+pub fn verify(module: Module, dialect: Dialect) -> Result<Program, Vec<Refusal>> {
+    let layout = Layout::of(&module.symbols).map_err(|refusal| vec![refusal])?;
+    let mut scopes = Scopes::find(&module, &layout).map_err(|refusal| vec![refusal])?;
+    let mut facts = check_procedures(&module, &scopes)?;
     facts.procedures = std::mem::take(&mut scopes.ids);
     facts.main_is_called = scopes.main_is_called;
     let mut program = Program {
@@ -58,6 +66,28 @@ pub fn verify(module: Module, dialect: Dialect) -> Result<Program, Refusal> {
     place_globals(&mut program, &scopes.owners);
     number_allocations_and_locks(&mut program);
     Ok(program)
+}
+
+fn check_procedures(module: &Module, scopes: &Scopes) -> Result<Facts, Vec<Refusal>> {
+    let mut checker = Checker::new(module, scopes);
+    let mut repairer = None;
+    let mut refusals = Vec::new();
+    for (id, procedure) in scopes.procedures.iter() {
+        if let Some(refusal) = scopes.refusals.get(&id) {
+            refusals.push(refusal.clone());
+            continue;
+        }
+        let body = Body { code: &module.code[procedure.code.clone()], begin: *procedure.code.start() };
+        let Err(trouble) = checker.procedure(body) else { continue };
+        let mut refusal = Explainer { module, scopes }.explain(&trouble, body);
+        let repairer = repairer.get_or_insert_with(|| Repairer::new(module, scopes));
+        refusal.remarks.extend(repairer.name_slip(&trouble, body, &checker.rules.facts.accessed));
+        refusals.push(refusal);
+        if let TroubleKind::TooMuchWork = trouble.kind {
+            break;
+        }
+    }
+    if refusals.is_empty() { Ok(checker.rules.facts) } else { Err(refusals) }
 }
 
 /// Gives each global a place in memory, unless it can be a register of the main procedure.

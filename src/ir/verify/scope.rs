@@ -1,5 +1,5 @@
-//! The checks that need no types: the module's outline, the symbols that instructions name, the range
-//! of branches, and the procedure that each variable belongs to. They cover unreachable code too.
+//! The checks that need no types: the module's outline, the symbols that instructions name, and the
+//! procedure that each variable belongs to. They cover unreachable code too.
 
 use std::sync::OnceLock;
 
@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::{Procedure, ProcedureId, Table};
 use crate::lvm::layout::Layout;
 use crate::lvm::limits::{CORES, DATA_WORDS, FORMALS};
-use crate::lvm::{Cause, Instruction, Mode, Module, Op, Refusal, Symbol, SymbolId, SymbolKind, Symbols, TypeKind};
+use crate::lvm::{Cause, FilePlace, Instruction, Module, Op, Refusal, Symbol, SymbolId, SymbolKind, Symbols, TypeKind};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Owner {
@@ -24,6 +24,8 @@ pub(super) struct Scopes {
     pub ids: FxHashMap<SymbolId, ProcedureId>,
     pub main: ProcedureId,
     pub main_is_called: bool,
+    /// The first instruction of a procedure that names a wrong symbol. Its types cannot be checked then.
+    pub refusals: FxHashMap<ProcedureId, Refusal>,
     /// By symbol index.
     pub owners: Vec<Owner>,
     pub largest_frame_words: u64,
@@ -35,68 +37,82 @@ const UNUSED_GLOBAL: Owner = Owner::Global { used_by_main: false, used_elsewhere
 
 impl Scopes {
     pub fn find(module: &Module, layout: &Layout) -> Result<Self, Refusal> {
-        let Some(&Instruction { op: Op::Info { minor, main, .. }, file_line, .. }) = module.code.first() else {
-            let line = module.code.first().map_or(1, |first| first.file_line);
-            return Err(Cause::Syntax.at(line, "the code must start with `info`"));
+        let Some(&Instruction { op: Op::Info { minor, main, .. }, file_place, .. }) = module.code.first() else {
+            let place = module.code.first().map_or(FilePlace::line(1), |first| first.file_place);
+            return Err(Cause::Syntax.at(place, "the code must start with `info`"));
         };
         let mut scopes = Self {
             procedures: Table::default(),
             ids: FxHashMap::default(),
             main: ProcedureId(0),
             main_is_called: false,
+            refusals: FxHashMap::default(),
             owners: vec![Owner::Nobody; module.symbols.all().len()],
             largest_frame_words: 0,
             cores: 1,
             shared_words: 0,
         };
         scopes.outline(module, minor)?;
-        scopes.main = scopes.callee(&module.symbols, main, file_line)?;
+        scopes.main = scopes.callee(&module.symbols, main, file_place)?;
         if !scopes.procedures[scopes.main].formals.is_empty() {
-            return Err(module.symbols[main].is_not("a procedure without formals", file_line));
+            return Err(module.symbols[main].is_not("a procedure without formals", file_place));
         }
         scopes.claim_declared(&module.symbols)?;
         for id in scopes.procedures.ids() {
             for index in scopes.procedures[id].code.clone() {
-                scopes.check_operands(module, id, index)?;
+                if let Err(refusal) = scopes.check_operands(module, id, index) {
+                    scopes.refusals.insert(id, refusal);
+                    break;
+                }
             }
         }
         scopes.check_sizes(&module.symbols, layout)?;
         Ok(scopes)
     }
 
+    /// In the order of the arguments.
+    pub fn formals(&self, procedure: SymbolId) -> &[SymbolId] {
+        &self.procedures[self.ids[&procedure]].formals
+    }
+
     /// Finds each `begin` and its `end`.
     fn outline(&mut self, module: &Module, minor: u32) -> Result<(), Refusal> {
         let mut open = None;
-        for (index, &Instruction { op, file_line: line, .. }) in module.code.iter().enumerate().skip(1) {
+        for (index, &Instruction { op, file_place: place, .. }) in module.code.iter().enumerate().skip(1) {
             if op.minor_version() > minor {
-                return Err(Cause::UnknownInstruction.at(line, format_args!("it is not in lvm 8.{minor}")));
+                return Err(Cause::UnknownInstruction
+                    .at(place, format_args!("`{}` is not in lvm 8.{minor}", op.mnemonic()))
+                    .related(module.code[0].file_place, format!("it needs version 8.{} here", op.minor_version())));
             }
             match (op, open) {
                 (Op::Cores { count, shared_words }, _) if index == 1 => {
                     if !(1..=CORES).contains(&count) || u64::from(shared_words) > DATA_WORDS {
                         let limits = format_args!("there may be 1 to {CORES} cores and {DATA_WORDS} shared words");
-                        return Err(Cause::TooLarge.at(line, limits));
+                        return Err(Cause::TooLarge.at(place, limits));
                     }
                     (self.cores, self.shared_words) = (count, shared_words);
                 }
                 (Op::Info { .. } | Op::Cores { .. }, _) => {
-                    return Err(Cause::Syntax.at(line, "this instruction belongs at the start of the code"));
+                    return Err(Cause::Syntax.at(place, "this instruction belongs at the start of the code"));
                 }
                 (Op::Begin(symbol), None) => open = Some((symbol, index)),
-                (Op::Begin(_), Some(_)) => return Err(Cause::Syntax.at(line, "`begin` inside a procedure")),
+                (Op::Begin(_), Some((_, begin))) => {
+                    let refusal = Cause::Syntax.at(place, "`begin` inside a procedure");
+                    return Err(refusal.related(module.code[begin].file_place, "this one has no `end` yet"));
+                }
                 (Op::End(symbol), Some((opened, begin))) => {
                     self.add_procedure(module, opened, begin..=index)?;
                     if symbol != opened {
-                        let found = &module.symbols.all()[module.symbols.find(symbol, line)?];
-                        return Err(found.is_not("the procedure that this `end` closes", line));
+                        let found = &module.symbols.all()[module.symbols.find(symbol, place)?];
+                        return Err(found.is_not("the procedure that this `end` closes", place));
                     }
                     open = None;
                 }
-                (_, None) => return Err(Cause::Syntax.at(line, "an instruction outside any procedure")),
+                (_, None) => return Err(Cause::Syntax.at(place, "an instruction outside any procedure")),
                 (_, Some(_)) => {}
             }
         }
-        open.map_or(Ok(()), |(_, begin)| Err(Cause::Syntax.at(module.code[begin].file_line, "`begin` has no `end`")))
+        open.map_or(Ok(()), |(_, begin)| Err(Cause::Syntax.at(module.code[begin].file_place, "`begin` has no `end`")))
     }
 
     fn add_procedure(
@@ -105,25 +121,25 @@ impl Scopes {
         symbol: SymbolId,
         code: std::ops::RangeInclusive<usize>,
     ) -> Result<(), Refusal> {
-        let (symbols, line) = (&module.symbols, module.code[*code.start()].file_line);
-        let declaration = &symbols.all()[symbols.find(symbol, line)?];
+        let (symbols, place) = (&module.symbols, module.code[*code.start()].file_place);
+        let declaration = &symbols.all()[symbols.find(symbol, place)?];
         let SymbolKind::Procedure { formals, .. } = &declaration.kind else {
-            return Err(declaration.is_not("a procedure", line));
+            return Err(declaration.is_not("a procedure", place));
         };
         let id = ProcedureId(self.procedures.len() as u32);
         if self.ids.insert(symbol, id).is_some() {
-            return Err(declaration.is_not("a procedure that still lacks its code", line));
+            return Err(declaration.is_not("a procedure that still lacks its code", place));
         }
         if formals.len() > FORMALS {
             let detail = format_args!("`{}` has more than {FORMALS} formals", declaration.name);
-            return Err(Cause::TooLarge.at(declaration.file_line, detail));
+            return Err(Cause::TooLarge.at(declaration.file_place, detail));
         }
         let mut numbered = Vec::new();
         for &formal in formals {
-            let index = symbols.find(formal, declaration.file_line)?;
+            let index = symbols.find(formal, declaration.file_place)?;
             let (SymbolKind::Formal { number, .. }, Owner::Nobody) = (&symbols.all()[index].kind, self.owners[index])
             else {
-                return Err(symbols[formal].is_not("a formal that only this procedure lists", declaration.file_line));
+                return Err(symbols[formal].is_not("a formal that only this procedure lists", declaration.file_place));
             };
             self.owners[index] = Owner::Formal { of: id };
             numbered.push((*number, formal));
@@ -134,16 +150,16 @@ impl Scopes {
         Ok(())
     }
 
-    fn callee(&self, symbols: &Symbols, id: SymbolId, line: u32) -> Result<ProcedureId, Refusal> {
+    fn callee(&self, symbols: &Symbols, id: SymbolId, place: FilePlace) -> Result<ProcedureId, Refusal> {
         if let Some(&procedure) = self.ids.get(&id) {
             return Ok(procedure);
         }
-        let symbol = &symbols.all()[symbols.find(id, line)?];
+        let symbol = &symbols.all()[symbols.find(id, place)?];
         Err(match symbol.kind {
             SymbolKind::Procedure { .. } => {
-                Cause::MissingProcedure.at(line, format_args!("`{}` has no code", symbol.name))
+                Cause::MissingProcedure.at(place, format_args!("`{}` has no code", symbol.name))
             }
-            _ => symbol.is_not("a procedure", line),
+            _ => symbol.is_not("a procedure", place),
         })
     }
 
@@ -152,33 +168,33 @@ impl Scopes {
         for (index, symbol) in symbols.all().iter().enumerate() {
             match &symbol.kind {
                 SymbolKind::Variable { ty } | SymbolKind::Temp { ty } | SymbolKind::Formal { ty, .. } => {
-                    symbols.find_type(*ty, symbol.file_line)?;
-                    if symbol.level == 0 && is_variable(symbol) {
+                    symbols.find_type(*ty, symbol.file_place)?;
+                    if symbol.level == 0 && symbol.is_variable() {
                         self.owners[index] = UNUSED_GLOBAL;
                     }
                 }
                 SymbolKind::Type(TypeKind::Record { fields }) => {
                     for &field in fields {
-                        self.owners[symbols.find(field, symbol.file_line)?] = Owner::Field { of: symbol.id };
+                        self.owners[symbols.find(field, symbol.file_place)?] = Owner::Field { of: symbol.id };
                     }
                 }
                 _ => {}
             }
         }
         for (id, procedure) in self.procedures.iter() {
-            let Symbol { kind: SymbolKind::Procedure { locals, .. }, file_line, .. } = &symbols[procedure.symbol]
+            let Symbol { kind: SymbolKind::Procedure { locals, .. }, file_place, .. } = &symbols[procedure.symbol]
             else {
                 unreachable!("`add_procedure` checked it")
             };
             let owner = if id == self.main { UNUSED_GLOBAL } else { Owner::Local { of: id, used: false } };
             for &local in locals {
-                let index = symbols.find(local, *file_line)?;
+                let index = symbols.find(local, *file_place)?;
                 match self.owners[index] {
                     // Some compilers list constants and types here too.
-                    _ if !is_variable(&symbols[local]) => {}
+                    _ if !symbols[local].is_variable() => {}
                     Owner::Nobody => self.owners[index] = owner,
                     found if found == owner || found == UNUSED_GLOBAL => {}
-                    _ => return Err(symbols[local].is_not("a local of this procedure alone", *file_line)),
+                    _ => return Err(symbols[local].is_not("a local of this procedure alone", *file_place)),
                 }
             }
         }
@@ -187,14 +203,17 @@ impl Scopes {
 
     #[inline]
     fn check_operands(&mut self, module: &Module, procedure: ProcedureId, index: usize) -> Result<(), Refusal> {
-        let (symbols, Instruction { op, file_line: line, .. }) = (&module.symbols, module.code[index]);
-        let require_type = |id, wanted, is_right: fn(&TypeKind) -> bool| match symbols.find_type(id, line)? {
-            (_, kind) if is_right(kind) => Ok(()),
-            _ => Err(symbols[id].is_not(wanted, line)),
+        let (symbols, Instruction { op, file_place: place, .. }) = (&module.symbols, module.code[index]);
+        let require_type = |id, wanted, is_right: fn(&TypeKind) -> bool| {
+            let symbol = &symbols.all()[symbols.find(id, place)?];
+            match &symbol.kind {
+                SymbolKind::Type(kind) if is_right(kind) => Ok(()),
+                _ => Err(not_the_type(symbols, symbol, wanted, is_right, place)),
+            }
         };
         match op {
-            Op::PushAddress(id) => self.use_variable(symbols, procedure, id, line)?,
-            Op::Call(id) => self.main_is_called |= self.callee(symbols, id, line)? == self.main,
+            Op::PushAddress(id) => self.use_variable(symbols, procedure, id, place)?,
+            Op::Call(id) => self.main_is_called |= self.callee(symbols, id, place)? == self.main,
             Op::LoadPointer(Some(SymbolId::ADDRESS)) | Op::StorePointer(Some(SymbolId::ADDRESS)) => {}
             Op::LoadPointer(Some(id)) | Op::StorePointer(Some(id)) | Op::New(id) => {
                 require_type(id, "a pointer type", |kind| matches!(kind, TypeKind::Ref { .. }))?;
@@ -203,25 +222,25 @@ impl Scopes {
                 require_type(array, "an array type", |kind| matches!(kind, TypeKind::Array { .. }))?;
             }
             Op::Copy(id) => require_type(id, "a type", |_| true)?,
-            Op::FieldOf(id) if !matches!(self.owners[symbols.find(id, line)?], Owner::Field { .. }) => {
-                return Err(symbols[id].is_not("a field of a record", line));
+            Op::FieldOf(id) if !matches!(self.owners[symbols.find(id, place)?], Owner::Field { .. }) => {
+                return Err(symbols[id].is_not("a field of a record", place));
             }
             _ => {}
-        }
-        if let Some(offset) = op.offset() {
-            let code = &self.procedures[procedure].code;
-            if index.checked_add_signed(offset as isize).is_none_or(|to| to <= *code.start() || to > *code.end()) {
-                return Err(Cause::BranchOutOfRange.at(line, format_args!("offset {offset} leaves the procedure")));
-            }
         }
         Ok(())
     }
 
-    fn use_variable(&mut self, symbols: &Symbols, user: ProcedureId, id: SymbolId, line: u32) -> Result<(), Refusal> {
-        let index = symbols.find(id, line)?;
+    fn use_variable(
+        &mut self,
+        symbols: &Symbols,
+        user: ProcedureId,
+        id: SymbolId,
+        place: FilePlace,
+    ) -> Result<(), Refusal> {
+        let index = symbols.find(id, place)?;
         let (symbol, owner) = (&symbols.all()[index], &mut self.owners[index]);
         // A variable that no procedure lists belongs to the first that uses it.
-        if *owner == Owner::Nobody && is_variable(symbol) {
+        if *owner == Owner::Nobody && symbol.is_variable() {
             *owner = Owner::Local { of: user, used: false };
         }
         match owner {
@@ -233,7 +252,7 @@ impl Scopes {
                     self.procedures[user].locals.push(id);
                 }
             }
-            _ => return Err(symbol.is_not("a global, or a local or formal of this procedure", line)),
+            _ => return Err(symbol.is_not("a global, or a local or formal of this procedure", place)),
         }
         Ok(())
     }
@@ -249,7 +268,7 @@ impl Scopes {
             *total += layout.words(symbols, symbol.type_of_variable());
             if *total > DATA_WORDS {
                 let detail = format_args!("with `{}` the {what} take more than {DATA_WORDS} words", symbol.name);
-                return Err(Cause::TooLarge.at(symbol.file_line, detail));
+                return Err(Cause::TooLarge.at(symbol.file_place, detail));
             }
         }
         self.largest_frame_words = frames.values().copied().max().unwrap_or(0);
@@ -257,13 +276,22 @@ impl Scopes {
     }
 }
 
-fn is_variable(symbol: &Symbol) -> bool {
-    matches!(symbol.kind, SymbolKind::Variable { .. } | SymbolKind::Temp { .. })
-}
-
-pub(super) fn is_passed_as_address(symbols: &Symbols, symbol: &Symbol) -> bool {
-    let SymbolKind::Formal { ty, mode, .. } = symbol.kind else { return false };
-    mode == Mode::Var || matches!(symbols[ty].kind, SymbolKind::Type(TypeKind::Array { .. } | TypeKind::Record { .. }))
+/// A compiler may have written a variable where its type belongs.
+#[cold]
+fn not_the_type(
+    symbols: &Symbols,
+    found: &Symbol,
+    wanted: &str,
+    is_right: fn(&TypeKind) -> bool,
+    place: FilePlace,
+) -> Refusal {
+    let refusal = found.is_not(wanted, place);
+    match symbols.get(found.type_of_variable()) {
+        Some(ty @ Symbol { kind: SymbolKind::Type(kind), .. }) if ty.id != SymbolId::NO_TYPE && is_right(kind) => {
+            refusal.help(format!("give the number of its type: `{}` is symbol {}", ty.name, ty.id.0))
+        }
+        _ => refusal,
+    }
 }
 
 /// The length and element type of an array type.

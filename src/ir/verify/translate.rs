@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::operands::{Operands, Pending};
-use super::scope::{array_of, is_passed_as_address};
+use super::scope::array_of;
 use crate::ir::{
     Base, Binary, Block, BlockId, Bounds, CORE_NUMBER, Condition, Domain, ENTRY, Exit, Function, Kind, Op, Operand,
     Place, ProcedureId, Program, Service, Storage, Test, Type, Unary,
@@ -101,7 +101,7 @@ impl Translator<'_> {
                 reg
             };
             let address = match storage.scalar {
-                _ if is_passed_as_address(symbols, &symbols[id]) => {
+                _ if symbols.is_passed_as_address(&symbols[id]) => {
                     Pending::Place(Place::at(Base::Reg(register(Type::Address, Some(id)))))
                 }
                 Some(kind) if !escapes => Pending::Variable(register(kind.ty(), Some(id))),
@@ -264,7 +264,7 @@ impl Translator<'_> {
     fn call(&mut self, callee: ProcedureId) {
         let symbols = &self.program.module.symbols;
         let arguments = self.program.procedures[callee].formals.iter().map(|&formal| {
-            if is_passed_as_address(symbols, &symbols[formal]) {
+            if symbols.is_passed_as_address(&symbols[formal]) {
                 let place = self.code.pop_place();
                 self.code.address(place).into()
             } else {

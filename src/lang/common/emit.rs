@@ -3,11 +3,11 @@
 use super::Program;
 use super::program::Body;
 use super::tree::{Label, NOWHERE, Node, NodeKind};
-use crate::lvm::{Instruction, MAJOR, Module, Op, Position, Relation, Scalar, SymbolId};
+use crate::lvm::{FilePlace, Instruction, MAJOR, Module, Op, Position, Relation, Scalar, SymbolId};
 use crate::source::{Source, Span};
 
 pub fn module(program: Program, source: &Source) -> Module {
-    let Program { mut symbols, strings, preamble, bodies, labels, .. } = program;
+    let Program { mut symbols, strings, source_names, preamble, bodies, labels, .. } = program;
     let mut emitter = Emitter {
         source,
         placed: true,
@@ -19,7 +19,7 @@ pub fn module(program: Program, source: &Source) -> Module {
     let main_end = bodies.iter().find(|body| body.procedure == SymbolId::MAIN).and_then(|main| main.end);
     let main_end = main_end.unwrap_or_default();
     symbols[SymbolId::MAIN].line = source.locate(main_end.start).0;
-    symbols[SymbolId::MAIN].file_line = symbols[SymbolId::MAIN].line;
+    symbols[SymbolId::MAIN].file_place = FilePlace::line(symbols[SymbolId::MAIN].line);
 
     let info = |minor| Op::Info { major: MAJOR, minor, main: SymbolId::MAIN };
     for op in [info(0)].into_iter().chain(preamble) {
@@ -30,7 +30,7 @@ pub fn module(program: Program, source: &Source) -> Module {
     }
     let mut code = emitter.finish();
     code[0].op = info(code.iter().map(|instruction| instruction.op.minor_version()).max().unwrap_or(0));
-    Module { symbols, code, strings }
+    Module { symbols, code, strings, source_names }
 }
 
 /// Work that is still to do. A stack of these stands in for recursion.
@@ -155,7 +155,7 @@ impl<'t> Emitter<'t> {
 
     fn emit(&mut self, op: Op, at: Span) {
         let (line, column) = if self.placed && at != NOWHERE { self.source.locate(at.start) } else { (0, 0) };
-        self.code.push(Instruction { op, position: Position { line, column }, file_line: line });
+        self.code.push(Instruction { op, position: Position { line, column }, file_place: FilePlace::line(line) });
     }
 
     fn finish(mut self) -> Vec<Instruction> {

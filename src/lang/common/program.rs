@@ -5,12 +5,13 @@ use std::ops::RangeInclusive;
 use rustc_hash::FxHashMap;
 
 use super::tree::{Label, Node};
-use crate::lvm::{Mode, Op, StringId, Strings, SymbolId, SymbolKind, Symbols};
+use crate::lvm::{Mode, Op, SourceNames, StringId, Strings, SymbolId, SymbolKind, Symbols};
 use crate::source::Span;
 
 pub struct Program {
     pub symbols: Symbols,
     pub(super) strings: Strings,
+    pub source_names: SourceNames,
     string_ids: FxHashMap<String, StringId>,
     /// Instructions that stand between `info` and the first procedure.
     pub preamble: Vec<Op>,
@@ -31,6 +32,7 @@ impl Program {
         Self {
             symbols,
             strings: Strings::default(),
+            source_names: SourceNames::default(),
             string_ids: FxHashMap::default(),
             preamble: Vec::new(),
             bodies: Vec::new(),

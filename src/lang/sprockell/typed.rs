@@ -1,6 +1,7 @@
 //! A checked program: names are resolved, every value is a word, and what lowering needs is known.
 
 use super::syntax::Operator;
+use crate::lvm::Reading;
 use crate::source::Span;
 
 pub type VariableId = usize;
@@ -21,6 +22,8 @@ pub struct Unit {
     pub keeps_storage: bool,
     /// Whether a pointer to an array is followed anywhere.
     pub follows_pointer_to_array: bool,
+    /// For the debugger: how to show a value of each type.
+    pub readings: Vec<Reading>,
 }
 
 /// What a word may refer to.
@@ -36,6 +39,10 @@ pub enum Shape {
 pub struct Variable {
     pub name: String,
     pub line: u32,
+    /// For the debugger: the function that declares it, the last line of its scope, and its type's reading.
+    pub function: Option<FunctionId>,
+    pub last_line: u32,
+    pub reading: usize,
     pub shape: Shape,
     pub is_shared: bool,
     pub is_top_level: bool,

@@ -1,8 +1,8 @@
 //! The forms of operands. The instruction table names them, and the writer has a twin of each.
 
-use super::Reader;
 use super::tokens::{Atom, parse};
-use crate::lvm::{Cause, LATEST_MINOR, MAJOR, Refusal, StringId, SymbolId};
+use super::{Doubt, Reader};
+use crate::lvm::{Cause, LATEST_MINOR, MAJOR, Refusal, StringId, SymbolId, SymbolKind};
 
 impl Reader<'_> {
     #[inline(always)]
@@ -39,7 +39,7 @@ impl Reader<'_> {
 
     fn unsupported(&self, version: &str) -> Refusal {
         let detail = format!("this is lvm {version}; the known versions are {MAJOR}.0 to {MAJOR}.{LATEST_MINOR}");
-        Cause::UnsupportedVersion.at(self.tokens.line, detail)
+        Cause::UnsupportedVersion.at(self.tokens.place(), detail)
     }
 
     /// `Instrs Globals Main Symbols`
@@ -59,7 +59,7 @@ impl Reader<'_> {
         {
             self.untrusted(wanted)?;
         }
-        self.remark()?;
+        self.name_of(procedure)?;
         Ok(procedure)
     }
 
@@ -68,7 +68,7 @@ impl Reader<'_> {
         let number = u32::try_from(self.tokens.integer("a symbol number")?);
         number.map(SymbolId).map_err(|_| {
             Cause::UnknownSymbol
-                .at(self.tokens.line, format_args!("no symbol can have the number {}", self.tokens.found()))
+                .at(self.tokens.place(), format_args!("no symbol can have the number {}", self.tokens.found()))
         })
     }
 
@@ -80,8 +80,34 @@ impl Reader<'_> {
     #[inline]
     pub(in crate::lvm) fn named_symbol(&mut self) -> Result<SymbolId, Refusal> {
         let symbol = self.symbol()?;
-        self.remark()?;
+        self.name_of(symbol)?;
         Ok(symbol)
+    }
+
+    /// Skips an optional name, and notes if it is not the symbol's.
+    #[inline]
+    fn name_of(&mut self, id: SymbolId) -> Result<(), Refusal> {
+        if self.tokens.at_atom()
+            && let Atom::Bare(name) | Atom::String(name) = self.tokens.atom("a name")?
+            && self.symbols.get(id).is_some_and(|symbol| symbol.name.as_bytes() != name)
+        {
+            self.doubt_name(id, name);
+        }
+        Ok(())
+    }
+
+    /// The main procedure may go by the program's name, and a formal's copy by the formal's.
+    #[cold]
+    fn doubt_name(&mut self, symbol: SymbolId, name: &[u8]) {
+        let namesake = self.by_name.get(name).and_then(|&id| self.symbols.get(id));
+        let is_main = symbol == SymbolId::MAIN
+            && !namesake.is_some_and(|other| other.id != symbol && matches!(other.kind, SymbolKind::Procedure { .. }));
+        let is_copy =
+            self.copied_formals.get(&symbol).is_some_and(|&formal| self.symbols[formal].name.as_bytes() == name);
+        if !is_main && !is_copy {
+            let name = String::from_utf8_lossy(name).into_owned();
+            self.doubt(Doubt::WrongName { place: self.tokens.place(), symbol, name });
+        }
     }
 
     /// `[Name]`
@@ -115,7 +141,7 @@ impl Reader<'_> {
 
     pub(in crate::lvm) fn integer(&mut self) -> Result<i64, Refusal> {
         i64::try_from(self.tokens.integer("an integer")?).map_err(|_| {
-            Cause::TooLarge.at(self.tokens.line, format_args!("{} does not fit in 64 bits", self.tokens.found()))
+            Cause::TooLarge.at(self.tokens.place(), format_args!("{} does not fit in 64 bits", self.tokens.found()))
         })
     }
 
@@ -146,6 +172,25 @@ impl Reader<'_> {
             items.push(item(self)?);
         }
         Ok(items)
+    }
+}
+
+/// The operands that a form stands for, as the reference writes them.
+pub(super) fn describe_form(form: &str) -> &'static str {
+    match form {
+        "major" => "Major",
+        "minor" => "Minor",
+        "totals" => "Instructions Globals Main Symbols",
+        "heading" => "Procedure Formals Locals Type FormalSize LocalSize [Name]",
+        "symbol" => "Type",
+        "optional_symbol" => "[Type]",
+        "named_symbol" => "Symbol [Name]",
+        "symbol_by_name" => "[Name]",
+        "sized_type" => "Type Size",
+        "offset" => "Offset",
+        "count" => "Count",
+        "string" => "String",
+        _ => "Value",
     }
 }
 

@@ -8,7 +8,11 @@ use super::ends_atom;
 
 /// Whether decoded text is lvm rather than source, where a leading `(` can only open a Luca comment.
 pub fn is_lvm(text: &str) -> bool {
-    text.trim_start().strip_prefix('(').is_some_and(|rest| !rest.starts_with('*'))
+    let mut text = text.trim_start();
+    while text.starts_with(';') {
+        text = text.split_once(['\n', '\r']).map_or("", |(_, rest)| rest.trim_start());
+    }
+    text.strip_prefix('(').is_some_and(|rest| !rest.starts_with('*'))
 }
 
 /// Takes a program from `input`: lvm through the line of its closing parenthesis, anything else whole.
@@ -34,6 +38,9 @@ pub fn take_program(input: &mut dyn BufRead) -> io::Result<Vec<u8>> {
     }
 }
 
+/// Inside the program's parentheses, and those of the symbol table or the code.
+const DEPTH_BETWEEN_ENTRIES: isize = 2;
+
 #[derive(Default)]
 struct Scanner {
     /// How many bytes have been scanned.
@@ -58,6 +65,7 @@ enum State {
     Quote,
     /// Before its closing quote.
     Quoted,
+    Comment,
     LastLine,
     Source,
 }
@@ -102,7 +110,7 @@ impl Scanner {
         let mut is_plain = matches!(self.state, State::Between | State::Bare) && last != b'\r';
         for byte in block {
             depth += isize::from(byte == b'(') - isize::from(byte == b')');
-            is_plain &= (depth > 0) & !matches!(byte, b'"' | b'\'' | b'\r');
+            is_plain &= (depth > 0) & !matches!(byte, b'"' | b'\'' | b';' | b'\r');
             last = byte;
         }
         if is_plain {
@@ -117,6 +125,10 @@ impl Scanner {
         use State::*;
         match (self.state, byte) {
             (Source | LastLine, _) => self.state,
+            (Comment, b'\n' | b'\r') if self.depth == 0 => Start,
+            (Comment, b'\n' | b'\r') => Between,
+            (Comment, _) => Comment,
+            (Start | Opened | Between, b';') if self.depth <= DEPTH_BETWEEN_ENTRIES => Comment,
             (Start, b'(') => {
                 self.depth = 1;
                 Opened

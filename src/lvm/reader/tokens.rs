@@ -1,6 +1,8 @@
-//! Parentheses and atoms.
+//! Parentheses, atoms and comments.
+//!
+//! A `;` starts a comment only between entries. Inside one it is a character like any other, as in `(cpush 1 ;)`.
 
-use crate::lvm::{Cause, Refusal};
+use crate::lvm::{Cause, FilePlace, Refusal};
 use crate::source::typography::{describe, lookalike};
 
 #[derive(Clone, Copy, Debug)]
@@ -13,10 +15,11 @@ pub enum Atom<'a> {
 }
 
 pub struct Tokens<'a> {
+    text: &'a [u8],
     rest: &'a [u8],
     /// The text from the start of the last token looked at, for messages.
     last: &'a [u8],
-    pub line: u32,
+    line: u32,
     /// Whether `...` counts as white space, as it does in the symbol table.
     pub skips_ellipses: bool,
 }
@@ -33,8 +36,56 @@ fn bare_length(text: &[u8]) -> usize {
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(text: &'a [u8], line: u32) -> Self {
-        Self { rest: text, last: text, line, skips_ellipses: false }
+    pub fn new(text: &'a [u8], start: FilePlace) -> Self {
+        let rest = &text[start.offset as usize..];
+        Self { text, rest, last: rest, line: start.line, skips_ellipses: false }
+    }
+
+    pub fn go_to(&mut self, place: FilePlace) {
+        *self = Self::new(self.text, place);
+    }
+
+    /// How many bytes have been taken or skipped.
+    #[inline]
+    pub fn offset(&self) -> usize {
+        self.text.len() - self.rest.len()
+    }
+
+    /// Of the last token looked at.
+    #[inline]
+    pub fn place(&self) -> FilePlace {
+        FilePlace { line: self.line, offset: (self.text.len() - self.last.len()) as u32 }
+    }
+
+    /// Like [`Self::peek`], and skips comments too.
+    #[inline(always)]
+    pub fn peek_between_entries(&mut self) -> Option<u8> {
+        while self.peek() == Some(b';') {
+            let length = self.rest.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+            self.rest = &self.rest[length.unwrap_or(self.rest.len())..];
+        }
+        self.rest.first().copied()
+    }
+
+    pub fn expect_between_entries(&mut self, parenthesis: u8, wanted: &str) -> Result<(), Refusal> {
+        self.peek_between_entries();
+        self.expect(parenthesis, wanted)
+    }
+
+    /// Takes the parenthesis that opens a symbol or an instruction, if one comes next.
+    #[inline(always)]
+    pub fn open_entry(&mut self) -> Option<FilePlace> {
+        if self.peek_between_entries()? != b'(' {
+            return None;
+        }
+        self.rest = &self.rest[1..];
+        Some(self.place())
+    }
+
+    /// Whether only `...` stands before the closing parenthesis.
+    pub fn is_rest_elided(&mut self) -> bool {
+        let before = self.rest;
+        self.peek() == Some(b')') && before[..before.len() - self.rest.len()].contains(&b'.')
     }
 
     /// Skips white space and gives the first byte of the next token.
@@ -93,7 +144,7 @@ impl<'a> Tokens<'a> {
             [b'\'', ..] => return Err(self.expected("one ASCII character between the quotes, or a character code")),
             [b'"', inside @ ..] => match inside.iter().position(|byte| matches!(byte, b'"' | b'\n' | b'\r')) {
                 Some(length) if inside[length] == b'"' => (Atom::String(&inside[..length]), &inside[length + 1..]),
-                _ => return Err(Cause::Syntax.at(self.line, "this string has no closing `\"` on its line")),
+                _ => return Err(Cause::Syntax.at(self.place(), "this string has no closing `\"` on its line")),
             },
             _ => {
                 let word = self.word();
@@ -121,6 +172,15 @@ impl<'a> Tokens<'a> {
         }
         self.rest = rest;
         Ok(if sign == Some(b'-') { -i128::from(magnitude) } else { i128::from(magnitude) })
+    }
+
+    /// Skips an atom, or a list with all that it holds.
+    pub fn skip_item(&mut self) -> Result<(), Refusal> {
+        if !self.take(b'(') {
+            return self.atom("an atom").map(drop);
+        }
+        self.skip_to_close()?;
+        self.expect(b')', "`)`")
     }
 
     /// Skips all up to the parenthesis that closes the current list.
@@ -157,7 +217,12 @@ impl<'a> Tokens<'a> {
     /// Refuses the last token looked at.
     #[cold]
     pub fn expected(&self, wanted: &str) -> Refusal {
-        Cause::Syntax.at(self.line, format_args!("expected {wanted}, found {}", self.found()))
+        let refusal = Cause::Syntax.at(self.place(), format_args!("expected {wanted}, found {}", self.found()));
+        if self.last.starts_with(b";") {
+            refusal.help("a comment can stand between entries, but not inside one")
+        } else {
+            refusal
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::{Checked, Checker, class};
 use crate::lang::common::tree::Node;
 use crate::lang::common::{Frame, PARAMETER_LIMIT, Signature};
 use crate::lang::iml::syntax::{self, Change, Flow, Import, Mechanism, Modes, Module, Routine, Type};
-use crate::lvm::{Mode, SymbolId};
+use crate::lvm::{Home, Mode, Reading, SourceVariable, SymbolId};
 use crate::source::{Diagnostic, Span};
 
 /// What a caller must know of a routine.
@@ -138,9 +138,30 @@ impl Checker<'_, '_> {
     }
 
     fn add(&mut self, name: Span, store: Checked<Store>) {
+        if let Ok(store) = store {
+            self.tell_debugger(store);
+        }
         if let Err(first) = self.stores.add(self.context.text(name), store) {
             self.report_duplicate(name, first);
         }
+    }
+
+    /// Every store is an lvm integer, and a parameter may live in a local, so the symbols alone would mislead.
+    fn tell_debugger(&mut self, store: Store) {
+        let procedure = Some(self.frame.owner).filter(|&owner| owner != SymbolId::MAIN);
+        let is_import = procedure.is_some() && self.program.symbols[store.symbol].level == 0;
+        if is_import {
+            return;
+        }
+        let names = &mut self.program.source_names;
+        names.readings.resize_with(1, Reading::boolean);
+        names.variables.push(SourceVariable {
+            name: self.context.text(store.name).to_owned(),
+            procedure,
+            lines: 0..=u32::MAX,
+            home: Home::Symbol(store.symbol),
+            reading: (store.ty == Type::Bool).then_some(0),
+        });
     }
 
     pub(super) fn routine(&mut self, routine: &Routine, heading: &Heading) {

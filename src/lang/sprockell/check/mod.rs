@@ -34,6 +34,7 @@ pub fn module(module: &Module, context: &mut Context) -> Checked<Unit> {
     let mut checker = Checker::new(context, &mut tables, false);
     checker.module(module);
     checker.header(module);
+    tables.unit.readings = tables.types.readings();
     context.sort_diagnostics();
     context.no_errors().map(|()| tables.unit)
 }

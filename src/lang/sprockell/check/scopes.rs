@@ -15,6 +15,8 @@ pub struct Scopes<'a> {
     /// The names in all open scopes, in the order of declaration.
     declared: Vec<&'a str>,
     depth: usize,
+    /// The furthest statement or name so far, which is where a scope that closes now ends.
+    furthest: Span,
     /// The names that were reported as undeclared in the current function.
     pub missed: FxHashSet<&'a str>,
 }
@@ -26,6 +28,14 @@ struct Binding {
     variable: Checked<(VariableId, Type)>,
 }
 
+impl Scopes<'_> {
+    pub fn reach(&mut self, span: Span) {
+        if span.start > self.furthest.start {
+            self.furthest = span;
+        }
+    }
+}
+
 impl Checker<'_, '_> {
     pub(super) fn in_scope<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
         let outer_names = self.scopes.declared.len();
@@ -33,7 +43,9 @@ impl Checker<'_, '_> {
         let result = check(self);
         self.scopes.depth -= 1;
         for name in self.scopes.declared.drain(outer_names..) {
-            self.scopes.bindings.get_mut(name).and_then(Vec::pop);
+            if let Some(Binding { variable: Ok((id, _)), .. }) = self.scopes.bindings.get_mut(name).and_then(Vec::pop) {
+                self.unit.variables[id].last_line = self.context.line(self.scopes.furthest);
+            }
         }
         result
     }
@@ -42,6 +54,7 @@ impl Checker<'_, '_> {
     pub(super) fn declare_variable(&mut self, name: Span, ty: Checked<Type>, facts: Variable) -> Checked<VariableId> {
         let (text, line, depth) = (self.context.text(name), self.context.line(name), self.scopes.depth);
         let variable = ty.map(|ty| {
+            let facts = Variable { function: self.function.map(|(id, _)| id), reading: ty.reading(), ..facts };
             self.unit.variables.push(Variable { name: text.to_owned(), line, shape: self.types.shape(ty), ..facts });
             (self.unit.variables.len() - 1, ty)
         });
@@ -57,6 +70,7 @@ impl Checker<'_, '_> {
     }
 
     pub(super) fn variable_named(&mut self, name: Span) -> Checked<(VariableId, Type)> {
+        self.scopes.reach(name);
         let text = self.context.text(name);
         if let Some(binding) = self.scopes.bindings.get(text).and_then(|bindings| bindings.last()) {
             let variable = binding.variable;

@@ -19,6 +19,7 @@ impl Checker<'_, '_> {
     fn statement(&mut self, statement: &syntax::Statement) -> Checked<Statement> {
         use syntax::StatementKind as Written;
         let at = statement.at;
+        self.scopes.reach(at);
         let kind = match &statement.kind {
             Written::Declare(declaration) => return self.declaration(declaration),
             Written::Assign(assignment) => return self.assignment(assignment),

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Checked, Checker};
 use crate::lang::sprockell::syntax::{self, Base, Enum, Suffix};
 use crate::lang::sprockell::typed::Shape;
+use crate::lvm::Reading;
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -14,6 +15,11 @@ impl Type {
     pub const INT: Self = Self(0);
     pub const BOOL: Self = Self(1);
     pub const VOID: Self = Self(2);
+
+    /// Its index in [`Types::readings`].
+    pub fn reading(self) -> usize {
+        self.0
+    }
 }
 
 enum Definition {
@@ -62,6 +68,23 @@ impl Types {
             Definition::Derived(_, Suffix::Pointer) => Shape::Pointer,
             Definition::Derived(_, Suffix::Array) => Shape::Array,
         }
+    }
+
+    /// How the debugger is to show a value of each type.
+    pub fn readings(&self) -> Vec<Reading> {
+        let reading = |definition: &Definition| match definition {
+            Definition::Derived(inner, Suffix::Pointer) => Reading::Pointer(inner.reading()),
+            Definition::Derived(inner, Suffix::Array) => Reading::Array(inner.reading()),
+            Definition::Named(name) if let Some(enumeration) = self.enums.get(name) => {
+                let mut constants: Vec<_> = enumeration.constants.iter().collect();
+                constants.sort_by_key(|(_, (value, _))| *value);
+                Reading::Named(constants.iter().map(|(constant, _)| format!("{name}.{constant}")).collect())
+            }
+            Definition::Named(_) => Reading::Integer,
+        };
+        let mut readings: Vec<Reading> = self.definitions.iter().map(reading).collect();
+        readings[Type::BOOL.reading()] = Reading::boolean();
+        readings
     }
 
     pub fn name(&self, mut ty: Type) -> String {

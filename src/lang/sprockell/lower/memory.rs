@@ -17,7 +17,7 @@ pub const NO_LENGTH: i64 = -1;
 /// Each core's own globals that memory needs. Each is declared when it is first used.
 #[derive(Default)]
 pub struct Registers {
-    memory: Option<(SymbolId, SymbolId)>,
+    pub memory: Option<(SymbolId, SymbolId)>,
     base: Option<SymbolId>,
     top: Option<SymbolId>,
     kept: Option<SymbolId>,

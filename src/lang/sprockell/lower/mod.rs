@@ -5,6 +5,7 @@ mod calls;
 mod expr;
 mod layout;
 mod memory;
+mod names;
 mod place;
 mod statement;
 mod storage;
@@ -41,6 +42,7 @@ pub fn unit(unit: &Unit) -> Program {
         body: Body::new(SymbolId::MAIN),
     };
     lowerer.all_functions(&used);
+    lowerer.program.source_names = lowerer.source_names();
     lowerer.program
 }
 
