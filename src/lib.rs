@@ -30,7 +30,9 @@ mod opt;
 mod source;
 mod step;
 
-pub use api::{Cancel, Diagnostic, Edit, Fix, Language, LoadError, Loader, Program, Run, RunError, RunErrorKind};
+pub use api::{
+    Cancel, Diagnostic, Edit, Fix, Language, LoadError, Loader, Program, Run, RunError, RunErrorKind, Statistics,
+};
 pub use engine::Tier;
 pub use lvm::{Trunc, WordSize};
 pub use source::Severity;

@@ -42,6 +42,13 @@ pub enum Fault {
     MemoryRefused {
         bytes: usize,
     },
+    ThreadRefused,
+    /// The run would need more than its [`crate::Budget`] of this size.
+    MemoryLimit {
+        bytes: usize,
+    },
+    /// The run would need more than a limit on address space leaves.
+    AddressSpaceFull,
     StackOverflow,
     InvalidInput {
         wanted: &'static str,
@@ -54,10 +61,14 @@ pub enum Fault {
     OutputFailed(String),
     /// Nobody reads the output any more.
     OutputClosed,
+    /// The program has written this many bytes, and wants to write more.
+    OutputLimit(u64),
     /// Who holds and who awaits which lock.
     Deadlock(String),
     LockNotHeld(String),
     TimedOut(Duration),
+    /// A signal, such as Ctrl-C.
+    Interrupted,
     /// [`crate::Stop`] was requested.
     Cancelled,
 }
@@ -81,6 +92,11 @@ impl fmt::Display for Fault {
                  with {live_words} in use"
             ),
             Self::MemoryRefused { bytes } => write!(f, "out of memory: the system refused {bytes} bytes"),
+            Self::ThreadRefused => write!(f, "out of memory: the system refused a thread"),
+            Self::MemoryLimit { bytes } => write!(f, "out of memory: more than the limit of {bytes} bytes is needed"),
+            Self::AddressSpaceFull => write!(f, "out of memory: the system's limit on address space is reached"),
+            Self::OutputLimit(bytes) => write!(f, "too much output: the limit is {bytes} bytes"),
+            Self::Interrupted => write!(f, "interrupted"),
             Self::StackOverflow => write!(f, "stack overflow: calls are nested too deeply"),
             Self::InvalidInput { wanted, found } => write!(f, "invalid input: expected {wanted}, found {found}"),
             Self::EndOfInput { wanted } => write!(f, "end of input: expected {wanted}"),

@@ -2,28 +2,34 @@
 //!
 //! This crate is a part of `lucajit` and has no stable API of its own.
 
+mod allocator;
+mod budget;
 mod context;
 mod cores;
 mod fault;
 mod heap;
 mod mapping;
+pub mod os;
 mod outbox;
-pub mod process;
 mod stack;
 mod stop;
 mod streams;
+mod threads;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use allocator::{MeteredAllocator, Ration};
+pub use budget::{Budget, Charge};
 pub use context::{Context, CoreMemory, GLOBALS_OFFSET};
 pub use cores::Cores;
 pub use fault::Fault;
-pub use heap::{Bump, Heap, HeapSize, HeapStats, Root, Roots, Run, Shape, ShapeId, Shapes, Tracer, WORD, user_time};
-pub use mapping::{Mapping, may_execute_memory};
+pub use heap::{Bump, Heap, HeapOptions, HeapSize, HeapStats, Root, Roots, Run, Shape, ShapeId, Shapes, Tracer, WORD};
+pub use mapping::{GRANULE, HUGE_PAGE, Mapping};
 pub use outbox::Outbox;
 pub use stack::Stack;
-pub use stop::Stop;
+pub use stop::{Stop, clear_unless_stopped, copy_unless_stopped};
 pub use streams::Streams;
+pub use threads::{Crew, SMALL_STACK_BYTES};
 
 /// Locks a mutex whose data stays valid even if a holder panicked, as a caller's stream may.
 #[inline]

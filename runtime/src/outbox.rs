@@ -19,9 +19,9 @@ pub struct Outbox {
 }
 
 impl Outbox {
-    /// Its owner must then drain it before anything else happens to the streams.
-    pub fn open(&self) {
-        self.limit.set(CAPACITY - LONGEST);
+    /// Lets an empty outbox take up to `room` bytes. Its owner must drain it before anything else happens to the streams.
+    pub fn open(&self, room: u64) {
+        self.limit.set((room.min(CAPACITY as u64) as usize).saturating_sub(LONGEST));
     }
 
     /// Gives whether there was room.

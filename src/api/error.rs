@@ -1,7 +1,7 @@
 //! Refusals, warnings and run-time errors as values.
 
+use std::fmt;
 use std::sync::Arc;
-use std::{fmt, io};
 
 use lucajit_runtime::Fault;
 
@@ -104,9 +104,8 @@ impl LoadError {
         Self::new([source::Diagnostic::error(Place::File, message)], &Arc::new(Source::new(name, "")))
     }
 
-    pub(super) fn no_thread(name: &str, cause: &io::Error) -> Self {
-        let message = format!("out of memory: the system refused a thread for the compiler: {cause}");
-        Self { is_out_of_memory: true, ..Self::about_file(name, message) }
+    pub(super) fn out_of_memory(name: &str, fault: &Fault) -> Self {
+        Self { is_out_of_memory: true, ..Self::about_file(name, fault.to_string()) }
     }
 
     /// At least one error, and any warnings.
@@ -136,7 +135,7 @@ pub struct RunError {
 pub enum RunErrorKind {
     /// The program did what its language forbids, such as dividing by zero.
     Program,
-    /// The heap is full, or the system refused memory.
+    /// The heap is full, [`Run::max_memory`](super::Run::max_memory) is reached, or the system refused memory.
     OutOfMemory,
     /// Calls were nested too deeply.
     StackOverflow,
@@ -150,6 +149,8 @@ pub enum RunErrorKind {
     Cancelled,
     /// [`Tier::Jit`](crate::Tier::Jit) was asked for, but machine code cannot run here.
     JitUnavailable,
+    /// The program wanted to write more than [`Run::max_output`](super::Run::max_output) allows.
+    TooMuchOutput,
 }
 
 impl RunError {
@@ -193,14 +194,19 @@ impl fmt::Display for RunError {
 impl std::error::Error for RunError {}
 
 impl RunErrorKind {
-    fn of(fault: &Fault) -> Self {
+    pub(crate) fn of(fault: &Fault) -> Self {
         match fault {
-            Fault::HeapFull { .. } | Fault::MemoryRefused { .. } => Self::OutOfMemory,
+            Fault::HeapFull { .. }
+            | Fault::MemoryRefused { .. }
+            | Fault::ThreadRefused
+            | Fault::MemoryLimit { .. }
+            | Fault::AddressSpaceFull => Self::OutOfMemory,
             Fault::StackOverflow => Self::StackOverflow,
             Fault::InvalidInput { .. } | Fault::EndOfInput { .. } => Self::InvalidInput,
             Fault::InputFailed(_) | Fault::OutputFailed(_) | Fault::OutputClosed => Self::Io,
             Fault::TimedOut(_) => Self::TimedOut,
-            Fault::Cancelled => Self::Cancelled,
+            Fault::OutputLimit(_) => Self::TooMuchOutput,
+            Fault::Cancelled | Fault::Interrupted => Self::Cancelled,
             _ => Self::Program,
         }
     }

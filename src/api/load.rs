@@ -1,10 +1,12 @@
 //! From the bytes of a file to a verified program.
 
 use std::borrow::Cow;
+use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use std::{fmt, io, panic, thread};
+
+use lucajit_runtime::Stack;
 
 use super::{Diagnostic, LoadError, bytecode};
 use crate::ir;
@@ -17,7 +19,7 @@ pub(crate) const BYTECODE_BYTES: usize = 512 << 20;
 const SOURCE_BYTES: usize = 64 << 20;
 
 /// Ample for a text that is nested to [`lang::NESTING_LIMIT`].
-pub(crate) const FRONT_END_STACK_BYTES: usize = 64 << 20;
+const FRONT_END_STACK_BYTES: usize = 64 << 20;
 
 /// What a program is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +53,7 @@ impl Language {
         Self::ALL.iter().map(|&(_, language)| language).find(|language| fits(language.front_end()))
     }
 
-    fn of_name(name: &str) -> Option<Self> {
+    pub(crate) fn of_name(name: &str) -> Option<Self> {
         let extension = Path::new(name).extension()?;
         Self::find(|front_end| extension.eq_ignore_ascii_case(front_end.map_or("lvm", lang::Language::extension)))
     }
@@ -117,8 +119,6 @@ pub struct Loader {
     language: Option<Language>,
     dialect: Dialect,
     is_strict: bool,
-    /// The caller has [`FRONT_END_STACK_BYTES`], which saves starting a thread.
-    pub(crate) has_large_stack: bool,
 }
 
 impl Loader {
@@ -215,23 +215,14 @@ impl Loader {
         Ok((language.unwrap_or(Language::Luca), text))
     }
 
-    fn run_front_end<T: Send>(
+    fn run_front_end<T>(
         &self,
         source: &Arc<Source>,
-        compile: impl FnOnce() -> Compiled<T> + Send,
+        compile: impl FnOnce() -> Compiled<T>,
     ) -> Result<(T, Vec<Diagnostic>), LoadError> {
-        let compiled = match self.has_large_stack {
-            true => compile(),
-            false => on_large_stack(compile).map_err(|error| LoadError::no_thread(source.name(), &error))?,
-        };
+        let stack = Stack::new(FRONT_END_STACK_BYTES).map_err(|fault| LoadError::out_of_memory(source.name(), &fault));
+        let compiled = stack?.run(|_| compile());
         let (result, warnings) = compiled.map_err(|diagnostics| LoadError::new(diagnostics, source))?;
         Ok((result, warnings.into_iter().map(|warning| Diagnostic::new(warning, source)).collect()))
     }
-}
-
-fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
-    thread::scope(|scope| {
-        let worker = thread::Builder::new().stack_size(FRONT_END_STACK_BYTES).spawn_scoped(scope, work)?;
-        Ok(worker.join().unwrap_or_else(|panic| panic::resume_unwind(panic)))
-    })
 }

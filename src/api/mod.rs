@@ -8,8 +8,10 @@ mod error;
 mod fix;
 mod load;
 mod run;
+mod statistics;
 
 pub use error::*;
 pub use fix::*;
 pub use load::*;
 pub use run::*;
+pub use statistics::*;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use lucajit_runtime::{Stop, Streams};
 
-use super::{Program, RunError};
+use super::{Program, RunError, Statistics};
 use crate::engine::{self, Config, Outcome, Stats, Tier};
 
 /// One run of a [`Program`], to be configured and then executed. Made by [`Program::run`].
@@ -82,6 +82,20 @@ impl<'a> Run<'a> {
         self
     }
 
+    /// Bounds the memory of the run: globals, stacks and heaps of all cores, and an eighth that is kept for the compiler.
+    /// A run that needs more ends with [`OutOfMemory`](super::RunErrorKind::OutOfMemory), or with
+    /// [`StackOverflow`](super::RunErrorKind::StackOverflow) if calls have taken it. The program's code is not counted.
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        self.config.max_memory_bytes = Some(bytes);
+        self
+    }
+
+    /// Lets the program write this many bytes. One more ends it with [`TooMuchOutput`](super::RunErrorKind::TooMuchOutput).
+    pub fn max_output(mut self, bytes: u64) -> Self {
+        self.config.max_output_bytes = Some(bytes);
+        self
+    }
+
     /// Ends the run with [`TimedOut`](super::RunErrorKind::TimedOut) after this long. See [`Cancel`] on blocking streams.
     pub fn timeout(mut self, limit: Duration) -> Self {
         self.config.timeout = Some(limit);
@@ -97,6 +111,12 @@ impl<'a> Run<'a> {
     /// Runs the program to its end.
     pub fn execute(self) -> Result<(), RunError> {
         self.execute_for_testing(|_| ()).0
+    }
+
+    /// Likewise, and tells what the run has cost, however it ended.
+    pub fn execute_with_statistics(self) -> (Result<(), RunError>, Statistics) {
+        let (result, stats) = self.execute_for_testing(|_| ());
+        (result, Statistics::new(&stats))
     }
 
     /// No part of the API: it gives this project's tests every setting, and the statistics.

@@ -3,7 +3,7 @@
 #![forbid(unsafe_code)]
 
 #[global_allocator]
-static ALLOCATOR: lucajit::cli::ExitWhenRefused = lucajit::cli::ExitWhenRefused;
+static ALLOCATOR: lucajit::cli::MeteredAllocator = lucajit::cli::MeteredAllocator;
 
 fn main() -> std::process::ExitCode {
     lucajit::cli::lucajit()

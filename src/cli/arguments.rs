@@ -1,15 +1,18 @@
 //! The options of the commands, with their help.
 
+use std::ffi::OsString;
+use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, Args, Command, Parser, ValueEnum};
+use clap::parser::ValueSource;
+use clap::{ArgAction, ArgMatches, Args, Command, Parser, ValueEnum};
 use clap_complete::Shell;
 
 use super::Exit;
 use super::console::Console;
-use crate::api::FRONT_END_STACK_BYTES;
+use super::ending::MessageFormat;
 use crate::engine::{Stage, Tier};
 use crate::lang::Phase;
 use crate::{Language, Loader, Trunc, WordSize};
@@ -19,7 +22,8 @@ Examples:
   lucajit prog.luc < input.txt      compile and run
   lc prog.luc | lucax -h 1000 -t    run as the course does, and trace the collector
   lucajit --check mine.lvm          verify the output of your own compiler
-  lucajit --timeout 2 --max-heap 10M unknown.lvm
+  lucajit --timeout 2 --max-memory 200M --max-output 1M unknown.lvm
+  lucajit --test submissions --cases cases
   lucajit --emit=cfg prog.luc | dot -Tsvg > prog.svg
 
 Exit status: 0 the program ended, 1 run-time error, 2 wrong usage or unreadable file, 3 program refused";
@@ -28,8 +32,9 @@ Exit status: 0 the program ended, 1 run-time error, 2 wrong usage or unreadable 
 #[derive(Parser)]
 #[command(version, disable_help_flag = true, args_override_self = true, after_help = RUN_EXAMPLES)]
 pub struct RunArguments {
-    /// A .luc, .iml, .spl or .lvm file [default: standard input]
-    pub file: Option<PathBuf>,
+    /// A .luc, .iml, .spl or .lvm file; --check and --test take several [default: standard input]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
 
     /// Take the program's input from this file [default: standard input]
     #[arg(long, value_name = "FILE")]
@@ -38,14 +43,32 @@ pub struct RunArguments {
     #[arg(long, default_value = "auto")]
     #[arg(value_parser = one_of(&[("auto", Tier::Auto), ("interp", Tier::Interp), ("jit", Tier::Jit), ("step", Tier::Step)]))]
     pub tier: Tier,
-    /// Stop the run with an error after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
-    pub timeout: Option<Duration>,
     #[command(flatten)]
     pub common: CommonArguments,
     /// Print this help, as a bare -h does
     #[arg(long, action = ArgAction::Help)]
     help: (),
+
+    /// End with an error after this long, loading included
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Limits")]
+    pub timeout: Option<Duration>,
+    /// Bound all memory: loading, globals, stacks, heaps and the compiler; takes k, M and G
+    #[arg(long, value_name = "BYTES", value_parser = bytes, allow_negative_numbers = true, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
+    /// Write this much, then stop with an error; takes k, M and G
+    #[arg(long, value_name = "BYTES", value_parser = bytes, allow_negative_numbers = true, help_heading = "Limits")]
+    pub max_output: Option<u64>,
+
+    /// Run each FILE, or each program in such a folder, on the .in beside it, and compare with the .out
+    #[arg(long, requires = "files", help_heading = "Grading")]
+    #[arg(conflicts_with_all = ["check", "emit", "input", "trace_heap", "stats", "profile"])]
+    pub test: bool,
+    /// Run each program on every .in and .out in this folder instead
+    #[arg(long, value_name = "DIR", requires = "test", help_heading = "Grading")]
+    pub cases: Option<PathBuf>,
+    /// How many programs to run at once [default: one for each processor]
+    #[arg(long, value_name = "N", requires = "test", help_heading = "Grading")]
+    pub jobs: Option<NonZero<usize>>,
 
     /// Fix the heap at this total size; takes k, M and G [default: it grows]
     #[arg(short, long, value_name = "WORDS", value_parser = words, allow_negative_numbers = true)]
@@ -165,6 +188,9 @@ pub struct CommonArguments {
     /// Also refuse bytecode whose sizes, offsets, counts or names contradict its types and symbols
     #[arg(long)]
     strict: bool,
+    /// The form of standard error: text, or one JSON object a line
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
     /// Print a completion script
     #[arg(long, value_name = "SHELL")]
     completions: Option<Shell>,
@@ -172,24 +198,61 @@ pub struct CommonArguments {
 
 impl CommonArguments {
     pub fn loader(&self) -> Loader {
-        let mut loader = Loader::new().word_size(self.word_size).trunc(self.trunc).strict(self.strict);
-        loader.has_large_stack = lucajit_runtime::process::allow_main_stack(FRONT_END_STACK_BYTES);
+        let loader = Loader::new().word_size(self.word_size).trunc(self.trunc).strict(self.strict);
         if let Some(language) = self.lang { loader.language(language) } else { loader }
     }
 }
 
 /// Parses the command line. Requests for the help, the version or completions are answered here.
-pub fn parse<A: Parser>(command: &mut Command, common: fn(&A) -> &CommonArguments) -> Result<A, Exit> {
-    let matches = command.try_get_matches_from_mut(std::env::args_os());
-    let arguments = matches.and_then(|mut matches| A::from_arg_matches_mut(&mut matches)).map_err(|error| {
-        let printed = error.print();
-        if error.use_stderr() { Exit::Usage } else { printed.map_or(Exit::Failed, |()| Exit::Done) }
-    })?;
-    let Some(shell) = common(&arguments).completions else { return Ok(arguments) };
-    let (name, mut script) = (command.get_name().to_owned(), Vec::new());
-    clap_complete::generate(shell, command, &name, &mut script);
-    Console::new(&name, None).print(&script)?;
+pub fn parse<A: Parser>(
+    name: &'static str,
+    command: &mut Command,
+    common: fn(&A) -> &CommonArguments,
+) -> Result<(A, ArgMatches), Exit> {
+    let matches = command.try_get_matches_from_mut(std::env::args_os()).map_err(|error| answer(name, &error))?;
+    let arguments = A::from_arg_matches(&matches).map_err(|error| answer(name, &error))?;
+    let Some(shell) = common(&arguments).completions else { return Ok((arguments, matches)) };
+    let mut script = Vec::new();
+    clap_complete::generate(shell, command, name, &mut script);
+    Console::new(name, MessageFormat::Human).print(&script)?;
     Err(Exit::Done)
+}
+
+/// Prints the help, the version or a mistake in the command line.
+fn answer(name: &'static str, error: &clap::Error) -> Exit {
+    if !error.use_stderr() {
+        return error.print().map_or(Exit::Failed, |()| Exit::Done);
+    }
+    let line: Vec<OsString> = std::env::args_os().collect();
+    let wants_json = line.iter().any(|word| word == "--message-format=json")
+        || line.windows(2).any(|words| words[0] == "--message-format" && words[1] == "json");
+    if wants_json {
+        let text = error.to_string();
+        let mistake = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        let _ = Console::new(name, MessageFormat::Json).conduct(|console| Err(console.fail(Exit::Usage, mistake)));
+    } else {
+        let _ = error.print();
+    }
+    Exit::Usage
+}
+
+/// The options that the user gave with `--test` and that concern each of its runs, as a command line again.
+pub fn options_of_each_run(command: &Command, matches: &ArgMatches) -> Vec<OsString> {
+    const OF_THE_WHOLE: [&str; 4] = ["test", "cases", "jobs", "message_format"];
+    let mut options = Vec::new();
+    for argument in command.get_arguments() {
+        let id = argument.get_id().as_str();
+        let is_given = matches.value_source(id) == Some(ValueSource::CommandLine);
+        let Some(name) = argument.get_long().filter(|_| is_given && !OF_THE_WHOLE.contains(&id)) else { continue };
+        if !argument.get_action().takes_values() {
+            options.push(format!("--{name}").into());
+            continue;
+        }
+        for value in matches.get_raw(id).into_iter().flatten() {
+            options.push(OsString::from_iter([format!("--{name}=").as_ref(), value]));
+        }
+    }
+    options
 }
 
 pub fn print_help(command: &mut Command) -> Result<(), Exit> {
@@ -203,6 +266,14 @@ fn one_of<T: Copy + Send + Sync>(choices: &'static [(&str, T)]) -> impl TypedVal
 }
 
 fn words(text: &str) -> Result<u64, &'static str> {
+    amount(text).ok_or("expected a number of words, such as 1000, 64k or 2M")
+}
+
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    amount(text).ok_or("expected a number of bytes, such as 500k, 64M or 2G")
+}
+
+fn amount(text: &str) -> Option<u64> {
     let unit = match text.bytes().last() {
         Some(b'k' | b'K') => 1_000,
         Some(b'm' | b'M') => 1_000_000,
@@ -210,7 +281,7 @@ fn words(text: &str) -> Result<u64, &'static str> {
         _ => 1,
     };
     let count: Option<u64> = text[..text.len() - usize::from(unit > 1)].parse().ok();
-    count.and_then(|count| count.checked_mul(unit)).ok_or("expected a number of words, such as 1000, 64k or 2M")
+    count?.checked_mul(unit)
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

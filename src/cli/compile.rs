@@ -11,11 +11,14 @@ use super::console::{Console, lacks_program};
 
 pub fn main() -> Result<(), Exit> {
     let mut command = CompileArguments::command();
-    let arguments = arguments::parse(&mut command, |arguments: &CompileArguments| &arguments.common)?;
+    let (arguments, _) = arguments::parse("lc", &mut command, |arguments: &CompileArguments| &arguments.common)?;
     if lacks_program(arguments.file.as_deref()) {
         return arguments::print_help(&mut command);
     }
-    let mut console = Console::new("lc", None);
+    Console::new("lc", arguments.common.message_format).conduct(|console| compile(&arguments, console))
+}
+
+fn compile(arguments: &CompileArguments, console: &mut Console) -> Result<(), Exit> {
     let output = arguments.output.as_deref().filter(|&path| path != "-");
     if let (Some(input), Some(output)) = (&arguments.file, output)
         && is_same_file(input, output)

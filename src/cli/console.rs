@@ -1,23 +1,29 @@
 //! A command's dealings with its user: taking the program, printing results and reporting errors.
 
+use std::cell::Cell;
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, IsTerminal, Read, Stdin};
+use std::io::{self, BufReader, ErrorKind, IsTerminal, Read, Write};
+use std::mem::ManuallyDrop;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
-use rustix::fs::{Mode, OFlags};
+use lucajit_runtime::os::Standard;
 
-use super::Exit;
-use super::stream::{Input, Output};
+use super::ending::{self, Activity, MessageFormat, Status};
+use super::stream::{self, Input, Output};
+use super::{Exit, json};
 use crate::api::BYTECODE_BYTES;
-use crate::source::{self, Place};
+use crate::source::{self, Place, Source};
 use crate::{Diagnostic, LoadError, lvm};
 
-pub struct Console<'a> {
-    command: &'a str,
-    deadline: Option<Instant>,
-    stdin: BufReader<Input<Stdin>>,
+pub struct Console {
+    command: &'static str,
+    pub format: MessageFormat,
+    stdin: BufReader<Input<ManuallyDrop<File>>>,
+    has_reported: Cell<bool>,
+    /// How the command failed, if the exit status does not say it all.
+    status: Cell<Option<Status>>,
 }
 
 /// A program as it was saved.
@@ -31,93 +37,126 @@ pub fn lacks_program(path: Option<&Path>) -> bool {
     path.is_none() && io::stdin().is_terminal()
 }
 
-impl<'a> Console<'a> {
-    pub fn new(command: &'a str, timeout: Option<Duration>) -> Self {
-        let deadline = timeout.map(|timeout| Instant::now() + timeout);
-        Self { command, deadline, stdin: BufReader::with_capacity(64 << 10, Input { file: io::stdin(), deadline }) }
+/// The path, unless it stands for standard input.
+pub fn real_file(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|&path| path != "-")
+}
+
+impl Console {
+    pub fn new(command: &'static str, format: MessageFormat) -> Self {
+        let stdin = BufReader::with_capacity(64 << 10, Input(Standard::Input.file()));
+        Self { command, format, stdin, has_reported: Cell::new(false), status: Cell::new(None) }
+    }
+
+    /// Does a command's work, and then tells its outcome.
+    pub fn conduct(mut self, work: impl FnOnce(&mut Self) -> Result<(), Exit>) -> Result<(), Exit> {
+        ending::prepare(self.command, self.format);
+        let result = work(&mut self);
+        ending::conclude(self.status.get().unwrap_or(Status::of_exit(result.err().unwrap_or(Exit::Done))));
+        result
+    }
+
+    pub fn set_status(&self, status: Status) {
+        self.status.set(Some(status));
     }
 
     /// Reads the program from a file, or from standard input without a path or with `-`.
     pub fn read_program(&mut self, path: Option<&Path>) -> Result<ProgramFile, Exit> {
         // Enough for the loader to see that a file is too large, and an end to one that has none.
         let limit = BYTECODE_BYTES as u64 + 1;
-        let (name, bytes) = match path.filter(|&path| path != "-") {
-            Some(path) => (path.display().to_string(), read_file(path, limit, self.deadline)),
+        ending::note(Activity::Reading);
+        let (name, bytes) = match real_file(path) {
+            Some(path) => (path.display().to_string(), read_file(path, limit)),
             None => ("<stdin>".to_owned(), lvm::take_program(&mut self.stdin.by_ref().take(limit))),
         };
+        ending::note(Activity::Loading);
         match bytes {
             Ok(bytes) => Ok(ProgramFile { name, bytes }),
-            Err(error) if error.kind() == ErrorKind::TimedOut => {
-                Err(self.fail(Exit::Failed, format_args!("timeout: still waiting for the program from {name}")))
-            }
             Err(error) => Err(self.fail(Exit::Usage, format_args!("cannot read {name}: {error}"))),
         }
     }
 
-    /// The named file, or else what is left of standard input after the program. From here on the engine keeps the time.
+    /// The named file, or else what is left of standard input after the program.
     pub fn program_input(&mut self, path: Option<&Path>) -> Result<Box<dyn Read + Send + '_>, Exit> {
-        let Some(path) = path.filter(|&path| path != "-") else {
-            self.stdin.get_mut().deadline = None;
-            return Ok(Box::new(&mut self.stdin));
-        };
-        match open(path, self.deadline) {
-            Ok(file) => Ok(Box::new(Input { file, deadline: None })),
+        let Some(path) = real_file(path) else { return Ok(Box::new(&mut self.stdin)) };
+        let opened = if path.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { File::open(path) };
+        match opened {
+            Ok(file) => Ok(Box::new(Input(Box::new(file)))),
             Err(error) => Err(self.fail(Exit::Usage, format_args!("cannot read {}: {error}", path.display()))),
+        }
+    }
+
+    /// Standard error, for the lines of a trace.
+    pub fn trace(&self) -> Box<dyn Write + Send> {
+        match self.format {
+            MessageFormat::Human => Box::new(Output(Standard::Error)),
+            MessageFormat::Json => Box::new(json::Trace::new(Output(Standard::Error))),
         }
     }
 
     /// Writes a result to standard output.
     pub fn print(&self, bytes: &[u8]) -> Result<(), Exit> {
-        match Output::new(io::stdout(), self.deadline.is_some()).write_before(self.deadline, bytes) {
-            Ok(()) => Ok(()),
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(Exit::Failed),
-            Err(error) => Err(self.fail(Exit::Failed, format_args!("cannot write the output: {error}"))),
+        Output(Standard::Output).write_whole(bytes).map_err(|error| self.cannot_print(&error))
+    }
+
+    pub fn cannot_print(&self, error: &io::Error) -> Exit {
+        match (error.kind(), ending::cause()) {
+            (ErrorKind::BrokenPipe, _) => Exit::Failed,
+            (ErrorKind::Interrupted, Some(cause)) => ending::cut_short(cause.fault()),
+            _ => self.fail(Exit::Failed, format_args!("cannot write the output: {error}")),
         }
     }
 
-    /// Writes to standard error. If that fails, there is nobody left to tell.
-    pub fn tell(&self, text: &str) {
-        let _ = Output::new(io::stderr(), self.deadline.is_some()).write_before(self.deadline, text.as_bytes());
+    /// Writes to standard error, from the start of a line. If that fails, there is nobody left to tell.
+    fn tell(&self, text: &str) {
+        stream::start_line();
+        let _ = Output(Standard::Error).write_whole(text.as_bytes());
+    }
+
+    /// Tells what `--stats` and the like have found. `kind` is its type in JSON.
+    pub fn tell_findings(&self, kind: &str, text: &str) {
+        match self.format {
+            MessageFormat::Human => self.tell(text),
+            MessageFormat::Json => self.tell(&json::text(kind, text)),
+        }
     }
 
     pub fn report(&self, diagnostics: &[Diagnostic]) {
-        for (index, diagnostic) in diagnostics.iter().enumerate() {
-            self.tell(&[if index == 0 { "" } else { "\n" }, &diagnostic.render(wants_colour())].concat());
+        for diagnostic in diagnostics {
+            let gap = if self.has_reported.replace(true) { "\n" } else { "" };
+            self.tell(&match self.format {
+                MessageFormat::Human => [gap, &diagnostic.render(has_colour(&io::stderr()))].concat(),
+                MessageFormat::Json => json::diagnostic(diagnostic),
+            });
         }
     }
 
     pub fn refuse(&self, error: &LoadError) -> Exit {
         self.report(error.diagnostics());
-        if error.is_out_of_memory { Exit::Failed } else { Exit::Refused }
+        if !error.is_out_of_memory {
+            return Exit::Refused;
+        }
+        self.set_status(Status::OutOfMemory);
+        Exit::Failed
     }
 
     /// Reports an error that is not the program's.
     pub fn fail(&self, exit: Exit, message: impl Display) -> Exit {
+        let origin = if self.format == MessageFormat::Human { self.command } else { "" };
         let diagnostic = source::Diagnostic::error(Place::File, message.to_string());
-        self.tell(&diagnostic.render_without_source(self.command, wants_colour()));
+        self.report(&[Diagnostic::new(diagnostic, &Arc::new(Source::new(origin, "")))]);
         exit
     }
 }
 
-fn open(path: &Path, deadline: Option<Instant>) -> io::Result<File> {
-    // Opening a named pipe would otherwise wait for its writer, past any deadline.
-    let waiting = if deadline.is_some() { OFlags::NONBLOCK } else { OFlags::empty() };
-    Ok(File::from(rustix::fs::open(path, OFlags::RDONLY | OFlags::CLOEXEC | waiting, Mode::empty())?))
-}
-
-fn read_file(path: &Path, limit: u64, deadline: Option<Instant>) -> io::Result<Vec<u8>> {
-    let file = open(path, deadline)?;
-    let metadata = file.metadata()?;
-    let mut bytes = Vec::with_capacity(metadata.len().min(limit) as usize);
-    if metadata.is_file() {
-        file.take(limit).read_to_end(&mut bytes)?;
-    } else {
-        Input { file, deadline }.take(limit).read_to_end(&mut bytes)?;
-    }
+fn read_file(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(limit) as usize);
+    file.take(limit).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-fn wants_colour() -> bool {
+pub fn has_colour(stream: &impl IsTerminal) -> bool {
     let variable = |name| std::env::var_os(name).unwrap_or_default();
-    io::stderr().is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
+    stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
 }

@@ -5,15 +5,20 @@
 mod arguments;
 mod compile;
 mod console;
+mod ending;
+mod grade;
+mod json;
 mod profile;
 mod run;
 mod stats;
 mod stream;
+mod supervisor;
 mod table;
 
 use std::process::ExitCode;
 
-pub use lucajit_runtime::process::ExitWhenRefused;
+pub use lucajit_runtime::MeteredAllocator;
+use lucajit_runtime::os;
 
 /// The heap that the course prescribes for `lucax`.
 const COURSE_HEAP_WORDS: u64 = 100;
@@ -43,6 +48,9 @@ enum Exit {
 }
 
 fn exit_code(command: impl FnOnce() -> Result<(), Exit>) -> ExitCode {
-    lucajit_runtime::process::survive_file_size_limit();
+    os::survive_file_size_limit();
+    if os::address_space_left().is_some() {
+        os::save_address_space();
+    }
     ExitCode::from(command().err().unwrap_or(Exit::Done) as u8)
 }

@@ -2,17 +2,24 @@
 
 use std::io::{self, IsTerminal};
 use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::CommandFactory;
-use lucajit_runtime::Fault;
+use lucajit_runtime::os::{self, Standard};
+use lucajit_runtime::{Fault, MeteredAllocator};
 
 use super::arguments::{self, Emit, RunArguments};
-use super::console::{Console, lacks_program};
+use super::console::{Console, lacks_program, real_file};
+use super::ending::{self, Activity, Status};
 use super::stream::Output;
-use super::{Exit, profile, stats};
+use super::{Exit, grade, profile, stats, supervisor};
 use crate::engine::{self, Config, Failure};
+use crate::source::printable;
 use crate::{Program, RunError, Tier};
+
+/// If loading has taken more than this, what it has freed is worth giving back to the system.
+const LARGE_LOAD_BYTES: usize = 4 << 20;
 
 pub fn main(name: &'static str, default_heap_words: Option<u64>) -> Result<(), Exit> {
     let mut command = RunArguments::command().name(name);
@@ -20,56 +27,98 @@ pub fn main(name: &'static str, default_heap_words: Option<u64>) -> Result<(), E
         let help = format!("Fix the heap at this total size; takes k, M and G [default: {words}]");
         command = command.mut_arg("heap", |heap| heap.help(help));
     }
-    let arguments: RunArguments = arguments::parse(&mut command, |arguments: &RunArguments| &arguments.common)?;
-    if arguments.heap == Some(None) || lacks_program(arguments.file.as_deref()) {
+    let (arguments, matches) = arguments::parse(name, &mut command, |arguments: &RunArguments| &arguments.common)?;
+    if arguments.heap == Some(None) || lacks_program(first_file(&arguments)) {
         return arguments::print_help(&mut command);
     }
+    Console::new(name, arguments.common.message_format).conduct(|console| {
+        // Under `--test` the limits are those of each run.
+        supervisor::start(arguments.timeout.filter(|_| !arguments.test))
+            .unwrap_or_else(|fault| ending::cut_short(fault));
+        if arguments.test {
+            return grade::main(&arguments, arguments::options_of_each_run(&command, &matches), console);
+        }
+        if let Some(bytes) = arguments.max_memory {
+            MeteredAllocator::budget().limit_to(bytes);
+        }
+        match &arguments.files[..] {
+            _ if arguments.check => check(&arguments, console),
+            [] | [_] => run(&arguments, default_heap_words, console),
+            _ => Err(console.fail(Exit::Usage, "only `--check` and `--test` take several files")),
+        }
+    })
+}
 
+fn first_file(arguments: &RunArguments) -> Option<&Path> {
+    arguments.files.first().map(PathBuf::as_path)
+}
+
+/// Gives the program, and the time that reading its file took.
+fn load(path: Option<&Path>, arguments: &RunArguments, console: &mut Console) -> Result<(Program, Duration), Exit> {
     let started = Instant::now();
-    let mut console = Console::new(name, arguments.timeout);
-    let file = console.read_program(arguments.file.as_deref())?;
+    let file = console.read_program(path)?;
     let read_time = started.elapsed();
     if let Some(Emit::Listing) = arguments.emit {
         // A file that is about to be refused needs its listing most.
         console.print(arguments.common.loader().listing(&file.name, &file.bytes).unwrap_or_default().as_bytes())?;
     }
     let program = arguments.common.loader().load(&file.name, file.bytes).map_err(|error| console.refuse(&error))?;
-    // The process is about to end, and freeing a large program piece by piece takes time.
-    let program = ManuallyDrop::new(program);
     console.report(program.warnings());
+    ending::note(Activity::Working);
+    Ok((program, read_time))
+}
 
-    let config = configure(&arguments, default_heap_words, read_time);
-    if let Some(emit) = arguments.emit {
-        return print_stage(&program, emit, arguments.procedure.as_deref(), &config, &console);
-    }
-    if arguments.check {
-        if arguments.stats {
-            console.tell(&stats::report(read_time, &program, None));
+/// Goes through all the files. One that cannot be read outweighs one that is refused.
+fn check(arguments: &RunArguments, console: &mut Console) -> Result<(), Exit> {
+    let mut result = Ok(());
+    let others = arguments.files.iter().skip(1).map(|path| Some(path.as_path()));
+    for path in [first_file(arguments)].into_iter().chain(others) {
+        match load(path, arguments, console) {
+            Ok((program, read_time)) if arguments.stats => {
+                console.tell_findings("stats", &stats::report(read_time, &program, None))
+            }
+            Ok(_) => {}
+            Err(Exit::Refused) if result.is_err() => {}
+            Err(exit) => result = Err(exit),
         }
-        return Ok(());
-    }
-
-    let outcome = execute(&program, config, &arguments, &mut console)?;
-    let result = outcome.result.map_err(|failure| report_failure(failure, &program, arguments.timeout, &console));
-    if arguments.stats {
-        console.tell(&stats::report(read_time, &program, Some(&outcome.stats)));
-    }
-    if arguments.profile {
-        console.tell(&profile::report(&outcome.samples, &program));
     }
     result
 }
 
-/// The time spent waiting for the program counts against the timeout.
-fn configure(arguments: &RunArguments, default_heap_words: Option<u64>, read_time: Duration) -> Config {
+fn run(arguments: &RunArguments, default_heap_words: Option<u64>, console: &mut Console) -> Result<(), Exit> {
+    let (program, read_time) = load(first_file(arguments), arguments, console)?;
+    // The process is about to end, and freeing a large program piece by piece takes time.
+    let program = ManuallyDrop::new(program);
+    if arguments.max_memory.is_some() && MeteredAllocator::budget().peak() > LARGE_LOAD_BYTES {
+        os::release_freed_memory();
+    }
+
+    let config = configure(arguments, default_heap_words);
+    if let Some(emit) = arguments.emit {
+        return print_stage(&program, emit, arguments.procedure.as_deref(), &config, console);
+    }
+    let outcome = execute(&program, config, arguments, console)?;
+    ending::begin();
+    let result = outcome.result.map_err(|failure| report_failure(failure, &program, arguments, console));
+    if arguments.stats {
+        console.tell_findings("stats", &stats::report(read_time, &program, Some(&outcome.stats)));
+    }
+    if arguments.profile {
+        console.tell_findings("profile", &profile::report(&outcome.samples, &program));
+    }
+    result
+}
+
+fn configure(arguments: &RunArguments, default_heap_words: Option<u64>) -> Config {
     Config {
         tier: if arguments.schedule.is_some() { Tier::Step } else { arguments.tier },
         schedule: arguments.schedule.unwrap_or(0),
         jit_after: arguments.jit_after,
         heap_words: arguments.heap.flatten().or(default_heap_words.filter(|_| arguments.max_heap.is_none())),
         max_heap_words: arguments.max_heap,
+        max_output_bytes: arguments.max_output,
         gc_stress: arguments.gc_stress,
-        timeout: arguments.timeout.map(|limit| limit.saturating_sub(read_time)),
+        remote: Some(ending::remote()),
         profile: arguments.profile,
         portable: arguments.portable,
         disabled_passes: arguments.disable_pass.clone(),
@@ -91,10 +140,12 @@ fn print_stage(
         }
         None if matches!(emit, Emit::Listing) => return Ok(()),
         None => program.to_lvm(),
-        Some(stage) => engine::emit(&program.verified, config, stage, procedure, &|line| {
-            program.source_line(line).map(String::from)
-        })
-        .map_err(|reason| console.fail(Exit::Usage, format_args!("cannot print this stage: {reason}")))?,
+        Some(stage) => {
+            let source_line = |line| program.source_line(line).map(String::from);
+            let text = engine::emit(&program.verified, config, stage, procedure, &source_line)
+                .map_err(|reason| console.fail(Exit::Usage, format_args!("cannot print this stage: {reason}")))?;
+            text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
+        }
     };
     console.print(text.as_bytes())
 }
@@ -105,39 +156,48 @@ fn execute(
     arguments: &RunArguments,
     console: &mut Console,
 ) -> Result<engine::Outcome, Exit> {
-    let has_time_limit = config.timeout.is_some();
-    let mut run = program
-        .run()
-        .input(console.program_input(arguments.input.as_deref())?)
-        .output(Output::new(io::stdout(), has_time_limit))
-        .flush_each_line(io::stdout().is_terminal());
+    let mut run = program.run().output(Output(Standard::Output)).flush_each_line(io::stdout().is_terminal());
     if arguments.trace_heap {
-        run = run.trace_heap(Output::new(io::stderr(), has_time_limit));
+        run = run.trace_heap(console.trace());
     }
     run.config = config;
-    Ok(run.outcome())
+    Ok(run.input(console.program_input(arguments.input.as_deref())?).outcome())
 }
 
-fn report_failure(mut failure: Failure, program: &Program, timeout: Option<Duration>, console: &Console) -> Exit {
+fn report_failure(mut failure: Failure, program: &Program, arguments: &RunArguments, console: &Console) -> Exit {
     let (exit, help) = match &mut failure {
         Failure::NoJit(_) => (Exit::Usage, Some("`--tier=auto` and `--tier=interp` work without it".to_owned())),
         Failure::Fault { fault: Fault::OutputClosed, .. } => return Exit::Failed,
-        Failure::Fault { fault: Fault::TimedOut(remaining), .. } => {
-            *remaining = timeout.unwrap_or(*remaining);
-            (Exit::Failed, None)
+        Failure::Fault { fault, .. } => {
+            if let (Fault::Cancelled, Some(cause)) = (&fault, ending::cause()) {
+                *fault = cause.fault();
+            }
+            console.set_status(Status::of_fault(fault));
+            (Exit::Failed, advice(fault, arguments))
         }
-        Failure::Fault { fault, .. } => (Exit::Failed, bigger_heap(fault)),
     };
     let diagnostic = RunError::new(&failure, program).diagnostic().clone();
     console.report(&[help.into_iter().fold(diagnostic, crate::Diagnostic::with_help)]);
     exit
 }
 
-fn bigger_heap(fault: &Fault) -> Option<String> {
-    let &Fault::HeapFull { wanted_words, live_words, heap_words, fixed } = fault else { return None };
-    let ample = heap_words.max(wanted_words.saturating_add(live_words)).saturating_mul(10);
-    Some(match fixed {
-        true => format!("ask for a bigger heap, as in `-h {ample}`; `lucajit` without `-h` has one that grows"),
-        false => format!("let the heap grow further, as in `--max-heap {ample}`"),
+fn advice(fault: &Fault, arguments: &RunArguments) -> Option<String> {
+    let program_is_piped = real_file(first_file(arguments)).is_none();
+    Some(match *fault {
+        Fault::HeapFull { wanted_words, live_words, heap_words, fixed } => {
+            let ample = heap_words.max(wanted_words.saturating_add(live_words)).saturating_mul(10);
+            match fixed {
+                true => format!("ask for a bigger heap, as in `-h {ample}`; `lucajit` without `-h` has one that grows"),
+                false => format!("let the heap grow further, as in `--max-heap {ample}`"),
+            }
+        }
+        Fault::MemoryLimit { bytes } if arguments.max_memory != Some(bytes as u64) => {
+            "the limit comes from the container or control group of this process".to_owned()
+        }
+        Fault::StackOverflow if arguments.max_memory.is_some() => "the stacks count toward `--max-memory`".to_owned(),
+        Fault::EndOfInput { .. } if program_is_piped && real_file(arguments.input.as_deref()).is_none() => {
+            "standard input was the program itself; give its input with `--input FILE`".to_owned()
+        }
+        _ => return None,
     })
 }

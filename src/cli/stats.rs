@@ -37,6 +37,9 @@ fn machine_code(run: &Stats) -> String {
     if let Some(reason) = &run.no_jit {
         table.row([&"unavailable", &"", reason]);
     }
+    for (procedure, reason) in run.not_compiled.iter().take(LISTED_COMPILATIONS) {
+        table.row([&"not compiled", &"", &format!("{procedure}: {reason}")]);
+    }
     table.titled("Machine code")
 }
 

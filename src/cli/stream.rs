@@ -1,90 +1,97 @@
 //! Unbuffered streams that come up for air, so that a run that waits on one can be stopped.
 
-use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::AsFd;
-use std::time::Instant;
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::ops::Deref;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::fs::{FileType, fstat};
-use rustix::io::Errno;
+use lucajit_runtime::os::{self, Standard};
 
-const LONGEST_WAIT: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
+const LONGEST_WAIT: Duration = Duration::from_millis(50);
+const IMPATIENT_WAIT: Duration = Duration::from_millis(5);
 
-/// What a pipe that has room at all takes without blocking: `PIPE_BUF`.
-const PIPE_ROOM: usize = if cfg!(target_os = "linux") { 4096 } else { 512 };
+/// What any pipe that has room at all takes without blocking.
+const PIPE_ROOM: usize = 512;
 
-/// Waits a short while for the file to be ready, and else gives [`ErrorKind::Interrupted`].
-fn await_ready(file: &impl AsFd, event: PollFlags) -> io::Result<()> {
-    match poll(&mut [PollFd::new(file, event)], Some(&LONGEST_WAIT))? {
-        0 => Err(ErrorKind::Interrupted.into()),
-        _ => Ok(()),
+/// The command must end, and no longer waits for whoever reads its output.
+static IS_IMPATIENT: AtomicBool = AtomicBool::new(false);
+/// The last byte that was written to either stream was no line feed.
+static LINE_IS_OPEN: AtomicBool = AtomicBool::new(false);
+static HAS_ECHO: AtomicBool = AtomicBool::new(false);
+
+pub fn lose_patience() {
+    IS_IMPATIENT.store(true, Relaxed);
+}
+
+/// A terminal shows `^C` where the cursor is.
+pub fn note_echo_of_ctrl_c() {
+    HAS_ECHO.store(true, Relaxed);
+}
+
+/// Ends the program's unfinished line, if a message would otherwise be joined to it.
+pub fn start_line() {
+    let is_terminal = |stream: Standard| stream.file().is_terminal();
+    let is_one_place =
+        || os::output_and_error_are_one_file() || (is_terminal(Standard::Output) && is_terminal(Standard::Error));
+    let follows_echo = HAS_ECHO.swap(false, Relaxed) && is_terminal(Standard::Error);
+    if follows_echo || (LINE_IS_OPEN.load(Relaxed) && is_one_place()) {
+        let _ = Output(Standard::Error).write_whole(b"\n");
     }
 }
 
-pub struct Input<F> {
-    pub file: F,
-    /// After this, reads fail with [`ErrorKind::TimedOut`].
-    pub deadline: Option<Instant>,
-}
+pub struct Input<F>(pub F);
 
-impl<F: AsFd> Read for Input<F> {
+impl<F: Deref<Target = File>> Read for Input<F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if is_over(self.deadline) {
-            return Err(ErrorKind::TimedOut.into());
+        os::await_readable(&self.0, LONGEST_WAIT)?;
+        match (&*self.0).read(buffer) {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => Err(ErrorKind::Interrupted.into()),
+            result => result,
         }
-        await_ready(&self.file, PollFlags::IN)?;
-        rustix::io::read(&self.file, buffer)
-            .map_err(|error| if error == Errno::AGAIN { Errno::INTR } else { error }.into())
     }
 }
 
-pub struct Output<F> {
-    file: F,
-    never_blocks: bool,
-}
+/// It gives [`ErrorKind::Interrupted`] only once patience is lost, so no output is dropped before that.
+pub struct Output(pub Standard);
 
-impl<F: AsFd> Output<F> {
-    /// Not blocking takes many small writes, so it is worth it only under a time limit.
-    pub fn new(file: F, has_time_limit: bool) -> Self {
-        let is_regular = || fstat(&file).is_ok_and(|status| FileType::from_raw_mode(status.st_mode).is_file());
-        Self { never_blocks: has_time_limit && !is_regular(), file }
-    }
-
-    /// Like `write_all`, but gives up waiting at the deadline.
-    pub fn write_before(&mut self, deadline: Option<Instant>, mut bytes: &[u8]) -> io::Result<()> {
+impl Output {
+    /// Like `write_all`, but it gives up with the patience.
+    pub fn write_whole(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         while !bytes.is_empty() {
-            match self.write(bytes) {
-                Ok(0) => return Err(ErrorKind::WriteZero.into()),
-                Ok(count) => bytes = &bytes[count..],
-                Err(error) if error.kind() != ErrorKind::Interrupted => return Err(error),
-                Err(_) if is_over(deadline) => return Err(ErrorKind::TimedOut.into()),
-                Err(_) => {}
+            match self.write(bytes)? {
+                0 => return Err(ErrorKind::WriteZero.into()),
+                count => bytes = &bytes[count..],
             }
         }
         Ok(())
     }
 }
 
-impl<F: AsFd> Write for Output<F> {
+impl Write for Output {
     fn write(&mut self, mut bytes: &[u8]) -> io::Result<usize> {
-        if self.never_blocks {
-            await_ready(&self.file, PollFlags::OUT)?;
-            bytes = &bytes[..bytes.len().min(PIPE_ROOM)];
-        }
-        loop {
-            match rustix::io::write(&self.file, bytes) {
-                // The parent process left the file in non-blocking mode.
-                Err(Errno::AGAIN) => await_ready(&self.file, PollFlags::OUT)?,
-                result => return Ok(result?),
+        let mut file = self.0.file();
+        let count = loop {
+            let is_impatient = IS_IMPATIENT.load(Relaxed);
+            if is_impatient {
+                os::await_writable(&file, IMPATIENT_WAIT)?;
+                bytes = &bytes[..bytes.len().min(PIPE_ROOM)];
             }
+            match file.write(bytes) {
+                // The parent process left the file in non-blocking mode.
+                Err(error) if error.kind() == ErrorKind::WouldBlock => _ = os::await_writable(&file, LONGEST_WAIT),
+                Err(error) if error.kind() == ErrorKind::Interrupted && !is_impatient => {}
+                result => break result?,
+            }
+        };
+        if let Some(&last) = bytes[..count].last() {
+            LINE_IS_OPEN.store(last != b'\n', Relaxed);
         }
+        Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-fn is_over(deadline: Option<Instant>) -> bool {
-    deadline.is_some_and(|deadline| Instant::now() >= deadline)
 }

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use crate::source::printable;
+
 /// A longer cell is cut.
 const WIDEST_CELL: usize = 200;
 
@@ -16,10 +18,10 @@ impl Table {
         Self { alignment, rows: Vec::new() }
     }
 
-    /// Cells may hold any text from a program: control characters become spaces.
+    /// Cells may hold any text from a program: tabs become spaces, and other control characters are escaped.
     pub fn row<const N: usize>(&mut self, cells: [&dyn ToString; N]) {
-        let printable = |character: char| if character.is_control() { ' ' } else { character };
-        self.rows.push(cells.map(|cell| cell.to_string().chars().take(WIDEST_CELL).map(printable).collect()).into());
+        let cut = |cell: &dyn ToString| cell.to_string().chars().take(WIDEST_CELL).collect::<String>();
+        self.rows.push(cells.map(|cell| printable(&cut(cell)).replace('\t', " ")).into());
     }
 
     /// The table under its title, after an empty line.

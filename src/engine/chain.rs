@@ -36,7 +36,7 @@ impl<'a> ChainBuilder<'a> {
         self.outermost.push_back(instruction);
         if self.outermost.len() > END {
             self.outermost.pop_front();
-            self.omitted += 1;
+            self.omitted = self.omitted.saturating_add(1);
         }
     }
 
@@ -44,7 +44,8 @@ impl<'a> ChainBuilder<'a> {
         let shown = times.min(2 * END as u64);
         (0..shown).flat_map(|_| run).for_each(|&instruction| self.add(instruction));
         let placed = run.iter().filter(|&&instruction| self.program.position(instruction).is_some());
-        self.omitted += (times - shown) * placed.count() as u64;
+        // Code that was stopped in its first instructions may not have set its count yet.
+        self.omitted = self.omitted.saturating_add((times - shown).saturating_mul(placed.count() as u64));
     }
 
     pub fn finish(self) -> CallChain {

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use lucajit_runtime::Stop;
 
+use super::Remote;
+
 /// How a program is executed. Every tier gives the same output and the same errors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -13,7 +15,7 @@ pub enum Tier {
     Auto,
     /// Only interprets.
     Interp,
-    /// Compiles first and never interprets.
+    /// Compiles everything first. Only a program that is too much for the compiler runs as with `Auto`.
     Jit,
     /// Runs the bytecode as it stands, on a plain stack machine. Its cores take turns on one thread.
     Step,
@@ -28,12 +30,16 @@ pub struct Config {
     pub heap_words: Option<u64>,
     /// The limit of a growing heap, counted as for a fixed one.
     pub max_heap_words: Option<u64>,
+    pub max_memory_bytes: Option<u64>,
+    pub max_output_bytes: Option<u64>,
     pub gc_stress: bool,
     /// With `Step`: the seed that decides how the cores take turns.
     pub schedule: u64,
     pub timeout: Option<Duration>,
     /// Lets another thread end the run.
     pub cancel: Option<Stop>,
+    /// Takes the place of the timeout, the cancellation and the limit on memory in the commands.
+    pub remote: Option<&'static Remote>,
     pub profile: bool,
     /// Makes compiled code avoid everything that is specific to x86-64.
     pub portable: bool,

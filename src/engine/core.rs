@@ -6,44 +6,48 @@ use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::Ordering;
 
-use lucajit_runtime::{Context, Fault, Heap, HeapSize, Root, Roots, Tracer, locked};
+use lucajit_runtime::{Context, CoreMemory, Fault, Heap, HeapOptions, HeapSize, Root, Roots, Tracer, locked};
 
 use super::chain::ChainBuilder;
+use super::memory::StackLimits;
 use super::run::Run;
-use super::tiering::Status;
+use super::tiering::{Status, Unit};
 use super::{CallChain, Failure, Tier};
 use crate::interp::{self, Interpreter, Point, Tick};
 use crate::ir::{CORE_NUMBER, ENTRY, ProcedureId, Service, Table};
 use crate::jit::{self, Entry, Request, Trap};
+use crate::source::printable;
 
 /// Calls or rounds that make code hot. They take about a hundredth of the time that compiling does.
 const HOT: u32 = 1_000;
 
-/// How many more pass before the interpreter looks again for the code, or for a request to stop.
+/// How many more pass before the interpreter looks again for the code.
 const POLL: u32 = 400;
 
 /// Runs the main procedure on this thread, whose present stack has these addresses.
-pub(super) fn run(run: &Run, number: u32, context: &Context, stack: Range<usize>) {
-    let (program, config) = (run.program, run.config);
-    let stack_limit = stack.start + jit::STACK_SLACK;
-    context.stack_limit.set(stack_limit);
+pub(super) fn run(run: &Run, number: u32, memory: &CoreMemory, stack: Range<usize>) {
+    let (program, config, context) = (run.program, run.config, memory.context());
     // SAFETY: this global exists in every program, and is an integer.
     unsafe { *((context.globals() + program.globals[CORE_NUMBER].offset as usize) as *mut u64) = number.into() };
 
     let trace = |line: std::fmt::Arguments| run.streams.trace(line, &run.abort);
     let tracer = run.streams.is_tracing().then_some(&trace as Tracer);
     let size = config.heap_words.map_or_else(|| HeapSize::growing(config.max_heap_words), HeapSize::fixed);
-    let first_tick = match config.tier {
-        Tier::Auto => Some(config.jit_after.unwrap_or(HOT).max(1)),
-        Tier::Interp | Tier::Jit | Tier::Step => run.can_be_stopped().then_some(POLL),
+    let heap_options = HeapOptions { size, stress: config.gc_stress, tracer, budget: run.budget, stop: &run.stop };
+    let options = interp::Options {
+        first_tick: (config.tier != Tier::Interp).then(|| config.jit_after.unwrap_or(HOT).max(1)),
+        profile: config.profile,
+        shared_memory: run.shared_memory,
+        handlers: &run.handlers,
+        stop: &run.stop,
     };
-    let options = interp::Options { first_tick, profile: config.profile, shared_memory: run.shared_memory.start() };
     let core = Core {
         run,
         number,
         context,
-        stack_middle: stack_limit.midpoint(stack.end),
-        heap: RefCell::new(Heap::new(&program.types.shapes, &context.bump, size, config.gc_stress, tracer)),
+        stacks: StackLimits::new(memory, stack, run.budget),
+        uses_outbox: program.cores == 1 && run.streams.can_wait(),
+        heap: RefCell::new(Heap::new(&program.types.shapes, &context.bump, heap_options)),
         // SAFETY: the run has made both as large as the program says.
         interpreter: unsafe { Interpreter::new(program, context, options) },
         suspended: RefCell::default(),
@@ -51,9 +55,6 @@ pub(super) fn run(run: &Run, number: u32, context: &Context, stack: Range<usize>
         loop_entries: Cell::new(0),
         panic: Cell::new(None),
     };
-    if program.cores == 1 && run.streams.can_wait() {
-        context.outbox.open();
-    }
     core.run_main();
     context.instruction.store(0, Ordering::Relaxed);
     run.cores.finish(number);
@@ -78,9 +79,9 @@ struct Core<'a, 'io> {
     run: &'a Run<'a, 'io>,
     number: u32,
     context: &'a Context,
-    /// Below this the interpreter enters no machine code. Each change of tier takes native stack, and
-    /// recursion that alternates between them would otherwise overflow early.
-    stack_middle: usize,
+    stacks: StackLimits<'a>,
+    /// The outbox is empty whenever anything but machine code runs, so a command that gives up on the run loses no output.
+    uses_outbox: bool,
     heap: RefCell<Heap<'a>>,
     interpreter: Interpreter<'a>,
     /// The frames that wait for the other tier, outermost first.
@@ -95,19 +96,23 @@ struct Core<'a, 'io> {
 impl Core<'_, '_> {
     fn run_main(&self) {
         let run = self.run;
-        if run.config.tier != Tier::Jit {
-            // SAFETY: the main procedure has no parameters.
-            unsafe { self.interpreter.call(run.program.main, &[], self) };
-            return;
+        if run.config.tier == Tier::Jit {
+            match (run.tiering().request(Unit::WholeProgram, true, || None), run.tiering().unavailability()) {
+                (Status::Ready(entry), _) => {
+                    self.enter(entry, 0);
+                    return;
+                }
+                (Status::Pending, _) => return run.fail(Fault::Cancelled, CallChain::default(), self.number),
+                (Status::Impossible, Some(reason)) => return run.end(Failure::NoJit(reason)),
+                (Status::Impossible, None) => {}
+            }
         }
-        match run.tiering().whole_program() {
-            Some(Ok(entry)) => _ = self.enter(entry, 0),
-            None => run.fail(Fault::Cancelled, CallChain::default(), self.number),
-            Some(Err(reason)) => run.end(Failure::NoJit(reason)),
-        }
+        // SAFETY: the main procedure has no parameters.
+        unsafe { self.interpreter.call(run.program.main, &[], self) };
     }
 
     fn enter(&self, entry: Entry, frame: usize) -> bool {
+        self.open_outbox();
         // SAFETY: the run keeps the compiler, and each entry is used only where it was asked for.
         let returned = unsafe { entry.run(self.context, frame, self) };
         self.panic.take().map_or(returned, |panic| panic::resume_unwind(panic))
@@ -131,9 +136,17 @@ impl Core<'_, '_> {
         let result = match service {
             Service::Halt => return None,
             Service::Collect | Service::Allocate => self.use_heap(service, argument, frames),
-            _ => self.drain_outbox().and_then(|()| self.run.serve(self.number, service, argument)),
+            _ => self.run.serve(self.number, service, argument),
         };
         result.map_err(|fault| self.stop(fault, frames)).ok()
+    }
+
+    /// Lets it take no more than the limit on output allows, so that the write which exceeds that is the one to fail.
+    fn open_outbox(&self) {
+        if self.uses_outbox {
+            let is_limited = self.run.config.max_output_bytes.is_some();
+            self.context.outbox.open(if is_limited { self.run.streams.output_room() } else { u64::MAX });
+        }
     }
 
     fn drain_outbox(&self) -> Result<(), Fault> {
@@ -143,17 +156,15 @@ impl Core<'_, '_> {
     #[inline(never)]
     fn use_heap(&self, service: Service, allocation: u64, frames: Frames) -> Result<u64, Fault> {
         let (program, mut heap, roots) = (self.run.program, self.heap.borrow_mut(), || self.roots(frames));
-        // A program may spend nearly all its time here, and so reach its next poll only after long.
-        if self.run.stop.is_requested() {
-            return Err(Fault::Cancelled);
-        }
         // SAFETY: each tier is paused at a point where it knows all its references.
         unsafe {
             if service == Service::Collect {
                 return heap.collect(&roots).map(|()| 0);
             }
             let allocation = program.allocations[allocation as usize];
-            heap.allocate(allocation.shape, program.name(allocation.pointer_type), &roots).map(|object| object as u64)
+            let name = program.name(allocation.pointer_type);
+            let shown = if self.run.streams.is_tracing() { &printable(name) } else { name };
+            heap.allocate(allocation.shape, shown, &roots).map(|object| object as u64)
         }
     }
 
@@ -196,7 +207,7 @@ impl Core<'_, '_> {
         let request = |block| {
             let is_unique = block != ENTRY && run.program.runs_once(procedure);
             let snapshot = || is_unique.then(|| frame.variables(run.program.function(procedure)));
-            match run.tiering().request((procedure, block), wait, snapshot) {
+            match run.tiering().request(Unit::From(procedure, block), wait, snapshot) {
                 Status::Ready(entry) => Some(entry),
                 Status::Pending | Status::Impossible => None,
             }
@@ -223,40 +234,46 @@ impl interp::Host for Core<'_, '_> {
         self.stop(fault, Frames::Interpreted(frame));
     }
 
+    fn grow_stack(&self, top: usize, frame: interp::Frame) -> bool {
+        self.stacks.grow_data(top).map_err(|fault| self.fail(fault, frame)).is_ok()
+    }
+
     fn tick(&self, point: Point, frame: interp::Frame) -> Tick {
         let (counter, context) = (&point.counters[point.block], self.context);
         counter.set(POLL);
-        if self.run.stop.is_requested() {
-            self.fail(Fault::Cancelled, frame);
-            return Tick::Stopped;
-        }
-        let has_room = &raw const point as usize > self.stack_middle && point.data_top <= context.data_limit.get();
-        let may_compile = self.run.config.tier == Tier::Auto && has_room;
+        let may_compile = self.stacks.allows_machine_code(&raw const point as usize, point.data_top);
         let Some(entry) = may_compile.then(|| self.code_for(&point, frame)).flatten() else { return Tick::Interpret };
         counter.set(1);
         self.loop_entries.set(self.loop_entries.get() + u64::from(point.block != ENTRY));
         let outer_top = context.data_top.replace(point.data_top);
         let returned = self.suspending(Frames::TakenOver(frame), || self.enter(entry, frame.address()));
         context.data_top.set(outer_top);
+        if returned && let Err(fault) = self.drain_outbox() {
+            self.stop(fault, Frames::TakenOver(frame));
+            return Tick::Stopped;
+        }
         if returned { Tick::Returned } else { Tick::Stopped }
     }
 }
 
-impl jit::Host for Core<'_, '_> {
-    fn request(&self, request: Request, frame: jit::Frame) -> Option<u64> {
+impl Core<'_, '_> {
+    fn answer(&self, request: Request, frame: jit::Frame) -> Option<u64> {
         let (program, frames) = (self.run.program, Frames::Compiled(frame));
-        let answer = || match request {
+        let or_stop = |result: Result<(), Fault>| result.map(|()| 0).map_err(|fault| self.stop(fault, frames)).ok();
+        // Machine code may spend nearly all its time in requests, where it can neither poll nor be diverted.
+        or_stop(self.drain_outbox().and(self.run.stop.check()))?;
+        match request {
             Request::Service(service, argument) => self.service(service, argument, frames),
             Request::Fail(first, second) => {
                 let trap = self.run.tiering().maps().trap(frame);
-                let fault = match trap {
+                or_stop(Err(match trap {
                     Trap::Check(test) => test.fault(first, second, &program.module().strings),
-                    Trap::StackOverflow => Fault::StackOverflow,
                     Trap::Stop => Fault::Cancelled,
-                };
-                self.stop(fault, frames);
-                None
+                }))
             }
+            Request::Stop => or_stop(Err(Fault::Cancelled)),
+            Request::GrowNativeStack(pointer) => or_stop(self.stacks.grow_native(pointer)),
+            Request::GrowDataStack(top) => or_stop(self.stacks.grow_data(top)),
             Request::Interpret(arguments) => {
                 let callee = ProcedureId(self.context.callee.get() as u32);
                 let count = program.function(callee).params().len();
@@ -265,7 +282,13 @@ impl jit::Host for Core<'_, '_> {
                     || unsafe { self.interpreter.call(callee, std::slice::from_raw_parts(arguments, count), self) };
                 self.suspending(frames, call).then_some(0)
             }
-        };
+        }
+    }
+}
+
+impl jit::Host for Core<'_, '_> {
+    fn request(&self, request: Request, frame: jit::Frame) -> Option<u64> {
+        let answer = || self.answer(request, frame).inspect(|_| self.open_outbox());
         panic::catch_unwind(AssertUnwindSafe(answer)).unwrap_or_else(|panic| {
             self.panic.set(Some(panic));
             None

@@ -43,7 +43,12 @@ pub fn emit(
             disabled_passes: disabled_passes.clone(),
             ..jit::Settings::default()
         };
-        Compiler::new(Arc::clone(program), settings, Arc::default())?.show(&procedures, stage, source_line)
+        let target = jit::Target::of_host()?;
+        Compiler::new(Arc::clone(program), target, settings, Arc::default(), jit::Allowance::ample())?.show(
+            &procedures,
+            stage,
+            source_line,
+        )
     };
     let optimiser = || {
         Optimiser::new(

@@ -45,8 +45,12 @@ pub struct CallChain {
 pub struct Stats {
     pub run_time: Duration,
     pub compilations: Vec<Compilation>,
-    /// Why `Tier::Auto` could not compile, if it tried and could not.
+    /// Why the compiler could not start or go on, if that happened.
     pub no_jit: Option<String>,
+    /// The procedures that it left to the interpreter, each with the reason.
+    pub not_compiled: Vec<(String, String)>,
+    /// The most that was charged to the limit on memory.
+    pub peak_bytes: u64,
     /// How often a running loop moved into machine code.
     pub loop_entries: u64,
     pub heap: HeapStats,

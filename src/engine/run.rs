@@ -1,145 +1,173 @@
 //! One run of a program, from its memory and threads to its outcome.
 
-use std::sync::{Arc, Mutex, OnceLock, mpsc};
-use std::thread::{self, Scope, ScopedJoinHandle};
+use std::cell::Cell;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::thread;
 use std::time::Instant;
 
-use lucajit_runtime::{CoreMemory, Cores, Fault, Mapping, Stack, Stop, Streams, WORD, locked};
+use lucajit_runtime::{Budget, CoreMemory, Cores, Crew, Fault, Stack, Stop, Streams, locked};
 
+use super::memory::Memory;
+use super::remote::Controls;
 use super::tiering::Tiering;
-use super::watch::{needs_watching, watch};
+use super::watch::{Watch, needs_watching};
 use super::{CallChain, Config, Failure, Frame, Outcome, Stats, Tier, core, step};
 use crate::ir::Program;
-use crate::jit;
+use crate::{interp, jit};
 
-/// The stacks of a run are reserved, and cost memory only as far as they are used. Its cores share
-/// these amounts, down to the least. Each gives a million calls some hundreds of bytes apiece.
-const NATIVE_STACK_BYTES: usize = 512 << 20;
-const DATA_STACK_BYTES: usize = 256 << 20;
-const LEAST_STACK_BYTES: usize = 16 << 20;
-
-/// A core's thread only switches to its real stack.
-const THREAD_STACK_BYTES: usize = 256 << 10;
+/// Machine code is stopped only at an instruction that has a place in the source, until this many have had none.
+const CHOOSY_TRIES: u32 = 20;
 
 /// What the cores of a run share.
 pub(super) struct Run<'a, 'io> {
     pub program: &'a Arc<Program>,
     pub config: &'a Config,
     pub streams: &'a Streams<'io>,
+    pub budget: &'a Budget,
     pub cores: Cores,
-    pub shared_memory: Mapping,
+    /// The address of the program's shared words.
+    pub shared_memory: usize,
     pub started: Instant,
     /// Requested for any reason to end early, an error on some core included.
     pub stop: Stop,
     /// Requested on a timeout or cancellation.
     pub abort: Stop,
+    pub handlers: interp::Handlers,
     pub stats: Mutex<Stats>,
+    compiler_bytes: usize,
     failure: OnceLock<Failure>,
     tiering: OnceLock<Arc<Tiering>>,
 }
 
 /// Runs a program to its end, and flushes its output.
 pub fn run(program: &Arc<Program>, config: &Config, streams: &Streams) -> Outcome {
+    let own_budget = Budget::new();
+    let budget = config.remote.map_or(&own_budget, |remote| remote.budget);
+    if let Some(bytes) = config.max_memory_bytes {
+        budget.limit_to(bytes);
+    }
+    if let Some(bytes) = config.max_output_bytes {
+        streams.limit_output(bytes);
+    }
     let mut run = Run {
         program,
         config,
         streams,
+        budget,
         cores: Cores::new(program.cores, program.lock_names.clone()),
-        shared_memory: Mapping::EMPTY,
+        shared_memory: 0,
         started: Instant::now(),
         stop: Stop::default(),
         abort: Stop::default(),
+        handlers: interp::Handlers::new(),
         stats: Mutex::default(),
+        compiler_bytes: 0,
         failure: OnceLock::new(),
         tiering: OnceLock::new(),
     };
-    let samples = run.run_cores().unwrap_or_else(|fault| {
-        run.fail(fault, CallChain::default(), 0);
-        Vec::new()
-    });
+    let samples =
+        if config.tier == Tier::Step { run.under_control(|| run.run_stack_machine()) } else { run.run_graphs() };
     let mut stats = Stats { run_time: run.started.elapsed(), ..std::mem::take(&mut *locked(&run.stats)) };
+    stats.peak_bytes = stats.peak_bytes.max(budget.peak() as u64);
     if let Some(tiering) = run.tiering.get() {
-        tiering.finish(&mut stats);
+        tiering.finish(&mut stats, config.remote.is_none());
     }
     Outcome { result: run.failure.into_inner().map_or(Ok(()), Err), stats, samples }
 }
 
 impl Run<'_, '_> {
-    fn run_cores(&mut self) -> Result<Vec<(Frame, u64)>, Fault> {
-        let program = self.program;
-        if self.config.tier == Tier::Step {
-            return Ok(self.run_stack_machine());
+    /// In the interpreter and in machine code.
+    fn run_graphs(&mut self) -> Vec<(Frame, u64)> {
+        match Memory::reserve(self.program, self.budget) {
+            Ok(mut memory) => {
+                (self.shared_memory, self.compiler_bytes) = (memory.shared.start(), memory.compiler_bytes);
+                self.under_control(|| self.run_cores(&memory.cores, &mut memory.stacks))
+            }
+            Err(fault) => {
+                self.end(Failure::Fault { fault, calls: CallChain::default(), core: None });
+                Vec::new()
+            }
         }
-        if program.shared_words > 0 {
-            self.shared_memory = Mapping::new(program.shared_words as usize * WORD, usize::MAX)?;
-        }
-        let share = |bytes: usize| (bytes / program.cores as usize).max(LEAST_STACK_BYTES);
-        // A procedure with large locals may be active twice: interpreted, and inlined or compiled.
-        let data_stack = |bytes| bytes + 2 * program.largest_frame_bytes;
-        let memory = |_| {
-            with_less_if_refused(share(DATA_STACK_BYTES), |bytes| {
-                CoreMemory::new(program.globals_bytes, data_stack(bytes))
-            })
-        };
-        let memories = (0..program.cores).map(memory).collect::<Result<Vec<_>, _>>()?;
-
-        let stack = |_| with_less_if_refused(share(NATIVE_STACK_BYTES), Stack::new);
-        let stacks = (0..program.cores).map(stack).collect::<Result<Vec<_>, _>>()?;
-        Ok(self.run_on(&memories, stacks))
     }
 
+    /// The machine's memory comes from Rust's allocator, which in the commands charges the budget by itself.
+    /// So it is only compared with what the budget has left at the start.
     fn run_stack_machine(&self) -> Vec<(Frame, u64)> {
-        let (running, ended) = mpsc::channel();
-        thread::scope(|scope| {
-            let _alive = Alive { stop: &self.stop, _running: running };
-            if needs_watching(self.config) {
-                self.spawn(scope, move || watch(self, &[], &ended));
+        let (watch, available) = (Watch::new(1), self.budget.free());
+        let mut peak_bytes = 0;
+        let mut allow_bytes = |bytes| {
+            if bytes > available {
+                return Err(self.budget.exceeded());
             }
-            let mut allow_bytes = |_| Ok(());
-            let mut host = step::StreamHost::new(self.streams, &self.stop, &mut allow_bytes);
-            let ending = step::run(self.program, self.config, &mut host);
-            if let Some((fault, calls, core)) = ending.fault {
-                self.fail(fault, calls, core);
-            }
-            locked(&self.stats).heap = host.heap_stats;
-            ending.samples
-        })
+            peak_bytes = peak_bytes.max(bytes as u64);
+            Ok(())
+        };
+        let mut host = step::StreamHost::new(self.streams, &self.stop, &mut allow_bytes);
+        let ending = Crew::scope(|crew| {
+            let _alive = Alive { run: self, watch: &watch };
+            self.start_watch(crew, &watch, &[]);
+            step::run(self.program, self.config, &mut host)
+        });
+        if let Some((fault, calls, core)) = ending.fault {
+            self.fail(fault, calls, core);
+        }
+        *locked(&self.stats) = Stats { heap: host.heap_stats, peak_bytes, ..Stats::default() };
+        ending.samples
+    }
+
+    fn start_watch<'c>(&'c self, crew: &Crew<'c>, watch: &'c Watch, memories: &'c [CoreMemory]) {
+        if needs_watching(self.config)
+            && let Err(fault) = crew.start(move || watch.keep(self, memories))
+        {
+            self.fail(fault, CallChain::default(), 0);
+        }
+    }
+
+    /// Lets the remote, if there is one, stop the work.
+    fn under_control<T>(&self, work: impl FnOnce() -> T) -> T {
+        match self.config.remote {
+            Some(remote) => remote
+                .controlling(Controls { abort: &|| self.abort(), aborted: &self.abort, streams: self.streams }, work),
+            None => work(),
+        }
     }
 
     /// Core 0 runs on the calling thread, so most runs start no thread at all.
-    fn run_on(&self, memories: &[CoreMemory], stacks: Vec<Stack>) -> Vec<(Frame, u64)> {
-        let (running, ended) = mpsc::channel();
-        let core = |((memory, mut stack), number): ((_, Stack), _)| {
-            let alive = Alive { stop: &self.stop, _running: running.clone() };
-            move || {
-                let _alive = alive;
-                stack.run(|addresses| core::run(self, number, CoreMemory::context(memory), addresses));
-            }
+    fn run_cores(&self, memories: &[CoreMemory], stacks: &mut [Stack]) -> Vec<(Frame, u64)> {
+        let watch = Watch::new(self.program.cores);
+        let run_core = |number: usize, stack: &mut Stack| {
+            let _alive = Alive { run: self, watch: &watch };
+            stack.run(|addresses| core::run(self, number as u32, &memories[number], addresses));
         };
-        let mut cores: Vec<_> = memories.iter().zip(stacks).zip(0..).map(core).collect();
-        drop(running);
-        thread::scope(|scope| {
-            let first = cores.remove(0);
-            let watcher = needs_watching(self.config).then(|| self.spawn(scope, move || watch(self, memories, &ended)));
-            let others: Vec<_> = cores.into_iter().filter_map(|core| self.spawn(scope, core)).collect();
-            if self.stop.is_requested() {
-                drop(first)
-            } else {
-                first()
+        let (first_stack, other_stacks) = stacks.split_first_mut().expect("there is a core");
+        Crew::scope(|crew| {
+            self.start_watch(crew, &watch, memories);
+            for (number, stack) in (1..).zip(other_stacks) {
+                if let Err(fault) = crew.start(move || run_core(number, stack)) {
+                    self.fail(fault, CallChain::default(), 0);
+                    watch.note_end_of_core();
+                }
             }
-            others.into_iter().for_each(join);
-            watcher.flatten().map(join).unwrap_or_default()
-        })
+            match self.failure.get().is_some() {
+                true => watch.note_end_of_core(),
+                false => self.divertible(&memories[0], || run_core(0, first_stack)),
+            }
+        });
+        watch.samples(self.program)
     }
 
-    /// Ends the run if the system has no thread to give.
-    fn spawn<'scope, T: Send + 'scope>(
-        &self,
-        scope: &'scope Scope<'scope, '_>,
-        work: impl FnOnce() -> T + Send + 'scope,
-    ) -> Option<ScopedJoinHandle<'scope, T>> {
-        let spawned = thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn_scoped(scope, work);
-        spawned.map_err(|_| self.fail(Fault::MemoryRefused { bytes: THREAD_STACK_BYTES }, CallChain::default(), 0)).ok()
+    /// Lets the remote's doorbell stop machine code that does not poll.
+    fn divertible(&self, memory: &CoreMemory, work: impl FnOnce()) {
+        let Some(remote) = self.config.remote.filter(|_| !self.machine_code_polls()) else { return work() };
+        let tries = Cell::new(0);
+        let inspector = |instruction| {
+            let maps = self.tiering.get().filter(|_| self.stop.is_requested())?.maps_if_free()?;
+            let point = maps.stopping_point(instruction)?;
+            tries.set(tries.get() + 1);
+            (point.has_site || tries.get() > CHOOSY_TRIES).then(|| point.prepare(memory.context()))
+        };
+        // SAFETY: the only machine code on this thread is this core's, which can stop at such a point.
+        unsafe { remote.doorbell.inspecting(&inspector, work) }
     }
 
     /// Ends the run on all cores. Only the first failure counts.
@@ -154,12 +182,27 @@ impl Run<'_, '_> {
 
     pub fn end(&self, failure: Failure) {
         let _ = self.failure.set(failure);
-        self.stop.request();
+        self.stop_cores();
     }
 
-    /// Whether running code must look out for [`Self::stop`].
-    pub fn can_be_stopped(&self) -> bool {
-        self.config.timeout.is_some() || self.config.cancel.is_some() || self.program.cores > 1
+    /// Stops the cores from outside, and gives up output that has to wait.
+    pub fn abort(&self) {
+        self.abort.request();
+        self.stop_cores();
+    }
+
+    fn stop_cores(&self) {
+        self.stop.request();
+        self.handlers.replace_with_stop();
+    }
+
+    /// Whether machine code must look out for [`Self::stop`] by itself.
+    fn machine_code_polls(&self) -> bool {
+        let config = self.config;
+        config.timeout.is_some()
+            || config.cancel.is_some()
+            || self.program.cores > 1
+            || (config.remote.is_some() && !jit::can_be_diverted(config.portable))
     }
 
     pub fn tiering(&self) -> &Arc<Tiering> {
@@ -167,42 +210,31 @@ impl Run<'_, '_> {
         self.tiering.get_or_init(|| {
             let settings = jit::Settings {
                 exact_heap: self.streams.is_tracing(),
-                stop: self.can_be_stopped().then(|| self.stop.clone()),
-                shared_memory: self.shared_memory.start(),
+                stop: Some(self.stop.clone()),
+                polls: self.machine_code_polls(),
+                shared_memory: self.shared_memory,
                 profile: self.config.profile,
                 portable: self.config.portable,
                 disabled_passes: self.config.disabled_passes.clone(),
             };
-            Arc::new(Tiering::new(Arc::clone(self.program), settings, self.started))
+            let memory_bytes = self.compiler_bytes.min(self.budget.compilers_share());
+            Arc::new(Tiering::new(Arc::clone(self.program), settings, self.config.tier, memory_bytes, self.started))
         })
     }
 }
 
 /// Held by a core's thread while it lives. If that panics, the other cores stop instead of waiting for it.
-struct Alive<'a> {
-    stop: &'a Stop,
-    _running: mpsc::Sender<()>,
+/// A panic can only come from the caller's streams, and is theirs to see.
+struct Alive<'a, 'r, 'io> {
+    run: &'a Run<'r, 'io>,
+    watch: &'a Watch,
 }
 
-impl Drop for Alive<'_> {
+impl Drop for Alive<'_, '_, '_> {
     fn drop(&mut self) {
         if thread::panicking() {
-            self.stop.request();
+            self.run.stop_cores();
         }
-    }
-}
-
-/// A panic can only come from the caller's streams, and is theirs to see.
-fn join<T>(thread: ScopedJoinHandle<T>) -> T {
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-}
-
-/// Under a limit on address space, a smaller stack is better than none.
-fn with_less_if_refused<T>(mut bytes: usize, mut reserve: impl FnMut(usize) -> Result<T, Fault>) -> Result<T, Fault> {
-    loop {
-        match reserve(bytes) {
-            Err(_) if bytes > LEAST_STACK_BYTES => bytes = (bytes / 4).max(LEAST_STACK_BYTES),
-            result => return result,
-        }
+        self.watch.note_end_of_core();
     }
 }

@@ -5,12 +5,14 @@
 
 use std::time::{Duration, Instant};
 
-use lucajit_runtime::{Fault, HeapSize, HeapStats, Stop, Streams, user_time};
+use lucajit_runtime::os::user_time;
+use lucajit_runtime::{Fault, HeapSize, HeapStats, Stop, Streams};
 use rustc_hash::FxHashMap;
 
 use super::chain::{ChainBuilder, frame_at};
 use super::{CallChain, Config, Frame};
 use crate::ir::Program;
+use crate::source::printable;
 use crate::step::{HeapEvent, HeapLimit, Host, Input, Machine, Output, Plan, Settings};
 
 /// Instructions in a slice. A prime, so that the profiler's samples do not keep step with a loop.
@@ -132,7 +134,7 @@ impl Host for StreamHost<'_, '_> {
         match event {
             HeapEvent::Allocated { bytes, pointer_type } => {
                 self.heap_stats.allocated_bytes += bytes;
-                self.trace_heap(format_args!("NEW: allocated {bytes} bytes for type {pointer_type}."))
+                self.trace_heap(format_args!("NEW: allocated {bytes} bytes for type {}.", printable(pointer_type)))
             }
             HeapEvent::CollectionStarts { used, free } => {
                 self.trace_heap(format_args!("GC: START USED={used} FREE={free}"))?;

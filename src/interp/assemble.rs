@@ -38,7 +38,7 @@ pub(super) fn assemble(program: &Program, procedure: ProcedureId, options: &Opti
         loop_heads: function.backward_targets(),
         counters: function.blocks.beside(Cell::new(options.first_tick.unwrap_or(0))),
         out: Writer::default(),
-        marked_line: None,
+        line: None,
     };
     let mut is_target = function.blocks.beside(false);
     for target in function.blocks.values().flat_map(|block| block.exit.targets()) {
@@ -50,6 +50,7 @@ pub(super) fn assemble(program: &Program, procedure: ProcedureId, options: &Opti
         starts[id] = assembler.out.position();
         assembler.block(id, order.peek().copied());
     }
+    assembler.end_line();
     let Assembler { layout, counters, mut out, .. } = assembler;
     let variables = function.reference_variables().map(|reg| (layout.reg(reg), function.regs[reg].root()));
     let slots = function.slots.iter().filter_map(|(id, slot)| Some((layout.slot(id), Root::Value(slot.pointers?))));
@@ -60,19 +61,20 @@ pub(super) fn assemble(program: &Program, procedure: ProcedureId, options: &Opti
 struct Assembler<'a> {
     program: &'a Program,
     function: &'a Function,
-    options: &'a Options,
+    options: &'a Options<'a>,
     layout: FrameLayout,
     liveness: Liveness,
     loop_heads: Table<BlockId, bool>,
     counters: Table<BlockId, Cell<u32>>,
     out: Writer,
-    marked_line: Option<u32>,
+    /// The source line that is being assembled, with its first instruction.
+    line: Option<(u32, u32)>,
 }
 
 impl Assembler<'_> {
     fn block(&mut self, id: BlockId, next: Option<BlockId>) {
         let block = &self.function.blocks[id];
-        self.marked_line = None;
+        self.end_line();
         if self.options.first_tick.is_some() && (id == ENTRY || self.loop_heads[id]) {
             self.emit(Form::Tick, [Long(self.counters[id].as_ptr() as u64)]);
             self.out.note(block.first_site().instruction, NoteKind::Tick(id));
@@ -112,11 +114,20 @@ impl Assembler<'_> {
     }
 
     fn mark(&mut self, site: Site) {
-        if self.options.profile
-            && let Some(position) = self.program.position(site.instruction)
-            && self.marked_line.replace(position.line) != Some(position.line)
-        {
+        let line = self.program.position(site.instruction).map_or(0, |position| position.line);
+        if self.line.is_some_and(|(present, _)| present == line || line == 0) {
+            return;
+        }
+        self.end_line();
+        self.line = Some((line, site.instruction));
+        if self.options.profile && line != 0 {
             self.emit(Form::Mark, [Short(site.instruction)]);
+        }
+    }
+
+    fn end_line(&mut self) {
+        if let Some((_, instruction)) = self.line.take() {
+            self.out.note(instruction, NoteKind::EndOfLine);
         }
     }
 

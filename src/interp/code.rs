@@ -33,6 +33,8 @@ pub(super) enum NoteKind {
     /// A call or a service, with the temporaries that hold references during it.
     Pause(Vec<Reg>),
     Tick(BlockId),
+    /// The last instruction of a source line. With these, every instruction is followed by a note of its line.
+    EndOfLine,
 }
 
 impl Code {

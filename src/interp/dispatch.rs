@@ -2,23 +2,57 @@
 //!
 //! Where the compiler turns a last call into a jump (see `build.rs`), the code is indirect-threaded:
 //! each handler ends in its own jump through the table. Elsewhere a loop runs the same instructions.
+//!
+//! Each run has its own copy of the table. To stop the run, another thread fills that with a handler which stops,
+//! so threaded code needs no polls.
 
-use super::Run;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::execute::{Flow, Registers};
 use super::opcode::Opcode;
+use super::{Frame, Run};
 
+#[cfg(threaded)]
+pub use threaded::Handlers;
 #[cfg(threaded)]
 pub(super) use threaded::run;
 
+/// Ends the run before the instruction at `ip`.
+fn stop_before(ip: usize, fp: usize, run: &Run) -> bool {
+    run.stop(Frame { ip: ip + size_of::<u32>(), fp })
+}
+
 #[cfg(threaded)]
 mod threaded {
+    use std::sync::atomic::AtomicUsize;
+
     use super::super::opcode::{Form, with_instruction_set};
-    use super::{Flow, Opcode, Registers, Run};
+    use super::{Flow, Opcode, Registers, Relaxed, Run, stop_before};
+
+    /// The address of a [`Handler`] for each code.
+    pub struct Handlers(Box<[AtomicUsize]>);
+
+    impl Handlers {
+        pub fn new() -> Self {
+            let all = ALL_HANDLERS.0.iter().chain(ALL_HANDLERS.1.as_flattened());
+            Self(all.map(|&Handler(handler)| AtomicUsize::new(handler as usize)).collect())
+        }
+
+        /// `Leave` stays, as it is in no procedure and ends the interpreter anyway.
+        pub fn replace_with_stop(&self) {
+            let Handler(stop) = Handler(|ip, fp, run, _| stop_before(ip, fp, run));
+            for (code, handler) in self.0.iter().enumerate() {
+                if code != Opcode::Leave as usize {
+                    handler.store(stop as usize, Relaxed);
+                }
+            }
+        }
+    }
 
     /// All that changes is in the arguments, and so stays in machine registers.
     #[derive(Clone, Copy)]
     #[repr(transparent)]
-    struct Handler(unsafe fn(usize, usize, &Run, *const Handler) -> bool);
+    struct Handler(unsafe fn(usize, usize, &Run, *const AtomicUsize) -> bool);
 
     /// Instructions in a row, as a type, so that each handler is compiled for its own.
     trait Phrase {
@@ -82,7 +116,7 @@ mod threaded {
         }
     }
 
-    unsafe fn handler<P: Phrase>(ip: usize, fp: usize, run: &Run, table: *const Handler) -> bool {
+    unsafe fn handler<P: Phrase>(ip: usize, fp: usize, run: &Run, table: *const AtomicUsize) -> bool {
         let mut registers = Registers::new(ip, fp);
         // SAFETY: the assembler gives this handler's code only to these instructions.
         unsafe {
@@ -102,11 +136,10 @@ mod threaded {
 
     macro_rules! declare_handlers {
         (forms { $($name:ident = $form:tt,)* } first [$($first:tt)*] second $second:tt) => {
-            #[repr(C)]
-            struct Handlers([Handler; Opcode::ALL.len()], [[Handler; Opcode::SECOND.len()]; Opcode::FIRST.len()]);
+            struct AllHandlers([Handler; Opcode::ALL.len()], [[Handler; Opcode::SECOND.len()]; Opcode::FIRST.len()]);
 
-            static HANDLERS: Handlers =
-                Handlers([$(Handler(handler::<phrase!(($name))>),)*], [$(declare_handlers!(@row $first $second),)*]);
+            static ALL_HANDLERS: AllHandlers =
+                AllHandlers([$(Handler(handler::<phrase!(($name))>),)*], [$(declare_handlers!(@row $first $second),)*]);
         };
         (@row $first:tt [$($second:tt)*]) => { [$(Handler(handler::<(phrase!($first), phrase!($second))>),)*] };
     }
@@ -115,11 +148,12 @@ mod threaded {
 
     /// A jump that always goes one way is much the cheaper, so each `WAY` out of a handler has its own.
     #[inline(always)]
-    unsafe fn dispatch<const WAY: u8>(registers: Registers, run: &Run, table: *const Handler) -> bool {
+    unsafe fn dispatch<const WAY: u8>(registers: Registers, run: &Run, table: *const AtomicUsize) -> bool {
         // SAFETY: `ip` is at an instruction, and the table has a handler for every code. The assembly is
         // only a comment, which keeps the compiler from merging the ways.
         unsafe {
-            let (Handler(mut next), mut ip) = (*table.add(registers.code() as usize), registers.ip);
+            let address = (*table.add(registers.code() as usize)).load(Relaxed);
+            let (Handler(mut next), mut ip) = (std::mem::transmute::<usize, Handler>(address), registers.ip);
             std::arch::asm!("/* {} {} {} */", const WAY, inout(reg) next, inout(reg) ip, options(nomem, nostack, preserves_flags));
             next(ip, registers.fp, run, table)
         }
@@ -129,7 +163,22 @@ mod threaded {
     /// The registers must be at an instruction and at a frame of its procedure.
     pub unsafe fn run(registers: Registers, run: &Run) -> bool {
         // SAFETY: passed on to the caller.
-        unsafe { dispatch::<0>(registers, run, (&raw const HANDLERS).cast()) }
+        unsafe { dispatch::<0>(registers, run, run.interpreter.options.handlers.0.as_ptr()) }
+    }
+}
+
+/// A loop has no table, but looks at this flag before each instruction.
+#[cfg(not(threaded))]
+pub struct Handlers(std::sync::atomic::AtomicBool);
+
+#[cfg(not(threaded))]
+impl Handlers {
+    pub fn new() -> Self {
+        Self(false.into())
+    }
+
+    pub fn replace_with_stop(&self) {
+        self.0.store(true, Relaxed);
     }
 }
 
@@ -144,6 +193,9 @@ pub(super) unsafe fn run(mut registers: Registers, run: &Run) -> bool {
         // is still in the code, so running only its first instruction is right.
         let (opcode, flow) = unsafe {
             let opcode = Opcode::parts_of(registers.code()).expect("the assembler wrote it")[0][0];
+            if run.interpreter.options.handlers.0.load(Relaxed) && opcode != Opcode::Leave {
+                return stop_before(registers.ip, registers.fp, run);
+            }
             (opcode, {
                 registers = Registers::new(registers.ip, registers.fp);
                 registers.execute(opcode.form(), registers.last_word(0, opcode.form()), run)

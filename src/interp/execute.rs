@@ -34,6 +34,9 @@ pub(super) enum Flow {
     },
 }
 
+/// From this size on, a copy or a clearing can be stopped.
+const LONG_BYTES: u32 = 1 << 20;
+
 const STOPPED: Flow = Flow::Leave { finished: false };
 
 impl Registers {
@@ -102,7 +105,11 @@ impl Registers {
                 },
                 Form::CopyMemory => {
                     let (from, to) = (self.direct(), self.direct());
-                    std::ptr::copy(from as *const u8, to as *mut u8, self.operand::<u32>() as usize);
+                    match self.operand::<u32>() {
+                        bytes @ ..LONG_BYTES => std::ptr::copy(from as *const u8, to as *mut u8, bytes as usize),
+                        bytes if run.copy_long(from, to, bytes as usize) => {}
+                        _ => return Flow::Leave { finished: run.stop(self.frame()) },
+                    }
                     Flow::Next
                 }
 
@@ -285,13 +292,18 @@ impl Registers {
         // SAFETY: the frame is written only once it is known to fit; the stack has slack for four words.
         unsafe {
             let (frame_bytes, locals, locals_bytes) = (self.operand::<u32>(), self.operand(), self.operand::<u32>());
-            if self.fp + frame_bytes as usize > run.context.data_limit.get() {
-                return Flow::Leave { finished: run.overflow(self.frame()) };
+            let top = self.fp + frame_bytes as usize;
+            if top > run.context.data_limit.get() {
+                return Flow::Leave { finished: run.grow_stack(top, self.frame()) };
             }
             *self.word(header::GLOBALS) = run.context.globals() as u64;
             *self.word(header::FRAME) = self.fp as u64;
             self.recent = None;
-            self.word(locals).write_bytes(0, if few { 4 } else { locals_bytes as usize / WORD });
+            if few || locals_bytes < LONG_BYTES {
+                self.word(locals).write_bytes(0, if few { 4 } else { locals_bytes as usize / WORD });
+            } else if !run.clear_long(self.word(locals) as usize, locals_bytes as usize) {
+                return Flow::Leave { finished: run.stop(self.frame()) };
+            }
         }
         Flow::Next
     }

@@ -17,11 +17,12 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use lucajit_runtime::{Context, Fault, Root, Roots};
+use lucajit_runtime::{Context, Fault, Root, Roots, Stop, clear_unless_stopped, copy_unless_stopped};
 
 use self::code::{Code, NoteKind};
+pub use self::dispatch::Handlers;
 use self::execute::Registers;
-use self::opcode::Opcode;
+use self::opcode::{Form, Opcode};
 use crate::ir::{BlockId, ENTRY, FrameLayout, Function, Operand, ProcedureId, Program, Service, Table};
 
 /// The offsets of the words at the start of each frame.
@@ -43,6 +44,9 @@ pub trait Host {
     fn serve(&self, service: Service, argument: u64, frame: Frame) -> Option<u64>;
 
     fn fail(&self, fault: Fault, frame: Frame);
+
+    /// Raises the limit of the data stack to at least `top`. Gives whether it could, or else the run is ending.
+    fn grow_stack(&self, top: usize, frame: Frame) -> bool;
 
     /// Control has reached a point as often as was asked. The host sets its counter anew, above 0,
     /// and may finish the procedure by other means.
@@ -94,19 +98,22 @@ impl Frame {
     }
 }
 
-pub struct Options {
+pub struct Options<'a> {
     /// How often control reaches a point before the host first hears of it, if it wants to.
     pub first_tick: Option<u32>,
     pub profile: bool,
     /// The address of the program's shared words.
     pub shared_memory: usize,
+    pub handlers: &'a Handlers,
+    /// Ends a long copy.
+    pub stop: &'a Stop,
 }
 
 /// The interpreter of one core.
 pub struct Interpreter<'a> {
     program: &'a Program,
     context: &'a Context,
-    options: Options,
+    options: Options<'a>,
     /// The address of each procedure's code, or 0 before its first call.
     entries: Table<ProcedureId, Cell<usize>>,
     by_address: RefCell<BTreeMap<usize, Rc<Code>>>,
@@ -115,7 +122,7 @@ pub struct Interpreter<'a> {
 impl<'a> Interpreter<'a> {
     /// # Safety
     /// The context's globals, and the shared memory, must be as large as the program says.
-    pub unsafe fn new(program: &'a Program, context: &'a Context, options: Options) -> Self {
+    pub unsafe fn new(program: &'a Program, context: &'a Context, options: Options<'a>) -> Self {
         Self {
             program,
             context,
@@ -181,7 +188,7 @@ impl<'a> Interpreter<'a> {
                     code.roots.iter().for_each(|&(offset, root)| add(offset, root));
                     live.iter().for_each(|&reg| add(code.layout.reg(reg), function.regs[reg].root()));
                 }
-                NoteKind::Tick(ENTRY) | NoteKind::Check(..) => {}
+                NoteKind::Tick(ENTRY) | NoteKind::Check(..) | NoteKind::EndOfLine => {}
                 // Machine code has taken over the loop, and all scalars. Arrays and records stay here.
                 NoteKind::Tick(_) => {
                     for (id, slot) in function.slots.iter().filter(|(_, slot)| slot.scalar.is_none()) {
@@ -224,10 +231,45 @@ impl Run<'_> {
         self.fail(test.fault(first, second, &self.interpreter.program.module().strings), frame)
     }
 
+    /// Ends the run at the instruction that `ip` is inside.
     #[cold]
     #[inline(never)]
-    fn overflow(&self, frame: Frame) -> bool {
-        self.fail(Fault::StackOverflow, frame)
+    fn stop(&self, frame: Frame) -> bool {
+        self.fail(Fault::Cancelled, frame)
+    }
+
+    /// Asks for more stack just after an `Enter`, and runs on from that. If the handler went on by itself, it would
+    /// need a native frame at every call. The stack grows by a factor, so this nests only some dozens deep.
+    #[cold]
+    #[inline(never)]
+    fn grow_stack(&self, top: usize, frame: Frame) -> bool {
+        let again = Registers::new(frame.ip - Form::Enter { few: true }.bytes(), frame.fp);
+        // SAFETY: the registers are as they were before that instruction, which has changed nothing.
+        self.host.grow_stack(top, frame) && unsafe { dispatch::run(again, self) }
+    }
+
+    /// Gives whether it was not stopped.
+    ///
+    /// # Safety
+    /// As for [`std::ptr::copy`].
+    #[inline(never)]
+    unsafe fn copy_long(&self, from: usize, to: usize, bytes: usize) -> bool {
+        let stop = self.interpreter.options.stop;
+        // SAFETY: passed on to the caller.
+        unsafe { copy_unless_stopped(to as *mut u8, from as *const u8, bytes, stop.flag()) };
+        !stop.is_requested()
+    }
+
+    /// Gives whether it was not stopped.
+    ///
+    /// # Safety
+    /// As for [`std::ptr::write_bytes`].
+    #[inline(never)]
+    unsafe fn clear_long(&self, start: usize, bytes: usize) -> bool {
+        let stop = self.interpreter.options.stop;
+        // SAFETY: passed on to the caller.
+        unsafe { clear_unless_stopped(start as *mut u8, bytes, stop.flag()) };
+        !stop.is_requested()
     }
 
     #[cold]

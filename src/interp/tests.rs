@@ -33,6 +33,10 @@ impl Host for DepthGauge {
         panic!("{fault}");
     }
 
+    fn grow_stack(&self, _: usize, _: Frame) -> bool {
+        panic!("the frame fits");
+    }
+
     fn tick(&self, _: Point, _: Frame) -> Tick {
         Tick::Interpret
     }
@@ -77,7 +81,7 @@ fn operands(form: Form, counter: &Cell<u32>) -> Vec<Field> {
 
 /// The depth of the native stack after these instructions. `left` decides which way branches go,
 /// and whether allocation and ticks take their slow paths.
-fn depth_after(program: &Program, memory: &CoreMemory, opcodes: &[Opcode], left: u64) -> usize {
+fn depth_after(program: &Program, memory: &CoreMemory, handlers: &Handlers, opcodes: &[Opcode], left: u64) -> usize {
     let (counter, mut out, mut room) = (Cell::new(left as u32), Writer::default(), [0u64; 8]);
     let room = room.as_mut_ptr() as usize;
     let mut gauge_at = 0;
@@ -104,7 +108,8 @@ fn depth_after(program: &Program, memory: &CoreMemory, opcodes: &[Opcode], left:
     context.bump.limit.set(if left == 1 { 0 } else { room + 64 });
     // SAFETY: the operands above name only these words of the frame, and `room`.
     unsafe {
-        let options = Options { first_tick: None, profile: false, shared_memory: room };
+        let options =
+            Options { first_tick: None, profile: false, shared_memory: room, handlers, stop: &Stop::default() };
         let interpreter = Interpreter::new(program, context, options);
         interpreter.entries[program.main].set(gauge_at);
         interpreter.by_address.borrow_mut().insert(code.start(), Rc::clone(&code));
@@ -122,12 +127,13 @@ fn depth_after(program: &Program, memory: &CoreMemory, opcodes: &[Opcode], left:
 #[test]
 fn no_handler_grows_the_native_stack() {
     let module = lvm::read(b"(() ((info 1 8 0 0 0 14 0) (begin 1 14 0 0 9 0 0) (end 1 14)))").unwrap();
-    let (program, memory) = (verify(module, Dialect::default()).unwrap(), CoreMemory::new(0, 1 << 20).unwrap());
+    let (program, memory) = (verify(module, Dialect::default()).unwrap(), CoreMemory::new(0, 1 << 20, false).unwrap());
+    let handlers = Handlers::new();
     let continuing = all_handlers().filter(|opcodes| !matches!(opcodes[0], Opcode::Leave | Opcode::Fail));
     let mut usual = None;
     for opcodes in [Vec::new()].into_iter().chain(continuing) {
         for left in 1..=3 {
-            let depth = depth_after(&program, &memory, &opcodes, left);
+            let depth = depth_after(&program, &memory, &handlers, &opcodes, left);
             assert_eq!(depth, *usual.get_or_insert(depth), "{opcodes:?} did not jump");
         }
     }

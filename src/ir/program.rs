@@ -64,7 +64,12 @@ impl Program {
 
     /// A procedure's graph. It is built on first use, so code that never runs costs only its check.
     pub fn function(&self, id: ProcedureId) -> &Function {
-        self.procedures[id].function.get_or_init(|| verify::translate(self, id))
+        let slot = &self.procedures[id].function;
+        slot.get().unwrap_or_else(|| {
+            // Outside the lock, since the compiler's thread may be abandoned in the middle of this.
+            let function = verify::translate(self, id);
+            slot.get_or_init(|| function)
+        })
     }
 
     /// For each parameter of a procedure, the type that it points to if it is an address.

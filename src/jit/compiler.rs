@@ -5,25 +5,23 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
-use cranelift_codegen::FinalizedMachReloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{Function, Signature};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use cranelift_codegen::{CodegenError, FinalizedMachReloc};
+use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget, default_libcall_names};
-use lucajit_runtime::Stop;
+use lucajit_runtime::{Ration, Stop};
 use rustc_hash::FxHashMap;
 
+use super::code_memory::CodeMemory;
 use super::frames::{FrameMap, FrameMaps};
 use super::listing::{SourceLines, listing};
 use super::lower::{self, Links};
-use super::{Entry, align, stubs, x86_64};
+use super::{Allowance, Entry, align, stubs, x86_64};
 use crate::ir::{BlockId, FrameLayout, ProcedureId, Program, Table};
 use crate::opt::{self, Convention, Effort, Optimised, Optimiser};
-
-/// Reserved, not used. In one piece, so that every direct call reaches.
-const CODE_ARENA_BYTES: usize = 256 << 20;
 
 /// The native stack has this many bytes for recursion for each one that the interpreter's stack has.
 const MOST_FRAME_GROWTH: u32 = 3;
@@ -33,8 +31,10 @@ pub struct Settings {
     /// Every collection must find alive exactly what it would in the interpreter.
     pub exact_heap: bool,
     pub disabled_passes: Vec<String>,
-    /// A flag to poll in loops and calls.
+    /// Ends a long copy.
     pub stop: Option<Stop>,
+    /// Whether loops and calls look at `stop` too.
+    pub polls: bool,
     /// The address of the program's shared words.
     pub shared_memory: usize,
     pub profile: bool,
@@ -68,7 +68,18 @@ struct MachineCode {
     text: Option<String>,
 }
 
+/// A machine on which machine code can run.
+pub struct Target(OwnedTargetIsa);
+
+impl Target {
+    pub fn of_host() -> Attempt<Self> {
+        let isa = host_isa()?;
+        if CodeMemory::is_denied() { Err("the system denies executable memory".into()) } else { Ok(Self(isa)) }
+    }
+}
+
 pub struct Compiler {
+    allowance: Allowance,
     program: Arc<Program>,
     settings: Settings,
     optimiser: Optimiser,
@@ -86,13 +97,16 @@ pub struct Compiler {
 
 impl Compiler {
     /// The frames of all code that it makes can be walked with `maps`.
-    pub fn new(program: Arc<Program>, settings: Settings, maps: Arc<RwLock<FrameMaps>>) -> Attempt<Self> {
-        let isa = host_isa()?;
-        if !lucajit_runtime::may_execute_memory() {
-            return Err("the system denies executable memory".into());
-        }
+    pub fn new(
+        program: Arc<Program>,
+        Target(isa): Target,
+        settings: Settings,
+        maps: Arc<RwLock<FrameMaps>>,
+        allowance: Allowance,
+    ) -> Attempt<Self> {
+        allowance.admits_program(&program)?;
         let mut builder = JITBuilder::with_isa(isa.clone(), default_libcall_names());
-        let arena = ArenaMemoryProvider::new_with_size(CODE_ARENA_BYTES);
+        let arena = CodeMemory::new(allowance.code_bytes);
         builder.memory_provider(Box::new(arena.map_err(|error| format!("no memory for machine code: {error}"))?));
         let mut module = JITModule::new(builder);
 
@@ -115,7 +129,20 @@ impl Compiler {
         let optimiser = Optimiser::new(Arc::clone(&program), options);
         let module = ManuallyDrop::new(module);
         let (exits, unpublished, unlinked) = Default::default();
-        Ok(Self { program, settings, optimiser, isa, module, trampoline, links, exits, maps, unpublished, unlinked })
+        Ok(Self {
+            allowance,
+            program,
+            settings,
+            optimiser,
+            isa,
+            module,
+            trampoline,
+            links,
+            exits,
+            maps,
+            unpublished,
+            unlinked,
+        })
     }
 
     /// Compiles the main procedure and all that it calls.
@@ -139,9 +166,13 @@ impl Compiler {
 
     /// Compiles one procedure. Callees that have no machine code yet are interpreted until they do.
     pub fn procedure(&mut self, id: ProcedureId) -> Attempt<(Entry, Compiled)> {
-        let (code, report) = self.compile_procedure(id, false, Self::provide_exit)?;
-        let function = self.declare_procedure(id)?;
-        self.install(function, code)?;
+        let mut define = || {
+            let (code, report) = self.compile_procedure(id, false, Self::provide_exit)?;
+            let function = self.declare_procedure(id)?;
+            self.install(function, code).map(|()| (function, report))
+        };
+        // Later code must not call directly what has been declared in vain.
+        let (function, report) = define().inspect_err(|_| self.links.direct[id] = None)?;
         self.unlinked.push((id, function));
         Ok((self.entry_to(id)?, report))
     }
@@ -154,6 +185,7 @@ impl Compiler {
         variables: Option<&[u64]>,
     ) -> Attempt<Option<(Entry, Compiled)>> {
         let started = Instant::now();
+        self.allowance.admits_procedure(self.program.function(id))?;
         let Some(optimised) = self.optimiser.continuation(id, head, variables) else { return Ok(None) };
         let function = self.declare(&format!("{}.loop", self.program.procedure_name(id)), &lower::entry_signature())?;
         let (code, report) = self.generate_and_report(id, function, &optimised, started, false, Self::provide_exit)?;
@@ -231,6 +263,7 @@ impl Compiler {
         as_text: bool,
         mut link: impl FnMut(&mut Self, ProcedureId) -> Attempt<()>,
     ) -> Attempt<(MachineCode, Compiled)> {
+        self.allowance.admits_procedure(self.program.function(id))?;
         let function = self.declare_procedure(id)?;
         let most_bytes = FrameLayout::of(self.program.function(id)).bytes.saturating_mul(MOST_FRAME_GROWTH);
         let started = Instant::now();
@@ -282,7 +315,13 @@ impl Compiler {
         let (function, frame) = self.lower(optimised);
         let mut context = cranelift_codegen::Context::for_function(function);
         context.set_disasm(as_text);
-        context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| describe(error.inner))?;
+        context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| {
+            debug_assert!(
+                matches!(error.inner, CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge),
+                "{error:?}"
+            );
+            describe(error.inner)
+        })?;
         let code = context.compiled_code().expect("it has been compiled");
         let aligned = (optimised.function.has_loops() && !self.settings.portable).then(|| align::aligned(code));
         let (bytes, padding) = aligned.flatten().unwrap_or_else(|| (code.code_buffer().to_vec(), Default::default()));
@@ -309,8 +348,11 @@ impl Compiler {
     fn publish(&mut self, entry: FuncId) -> Attempt<Entry> {
         self.module.finalize_definitions().map_err(describe)?;
         let address = |id| self.module.get_finalized_function(id) as usize;
-        let mut maps = self.maps.write().unwrap_or_else(PoisonError::into_inner);
-        self.unpublished.drain(..).for_each(|(id, map)| maps.insert(address(id), map));
+        Ration::without_being_abandoned(|| {
+            let mut maps = self.maps.write().unwrap_or_else(PoisonError::into_inner);
+            maps.stop_stub = address(self.links.rare_request);
+            self.unpublished.drain(..).for_each(|(id, map)| maps.insert(address(id), map));
+        });
         let table: &Table<_, _> = &self.links.table;
         self.unlinked.drain(..).for_each(|(procedure, id)| table[procedure].store(address(id), Ordering::Release));
         Ok(Entry { trampoline: address(self.trampoline), code: address(entry) })

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use lucajit_runtime::{Root, Roots, ShapeId, WORD};
 
+use super::x86_64;
 use crate::ir::{Inlined, Site, SlotId, Test};
 
 /// A function that is paused at a call. It is valid until the request that came with it returns.
@@ -27,7 +28,6 @@ impl Frame {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Trap {
     Check(Test),
-    StackOverflow,
     Stop,
 }
 
@@ -72,22 +72,44 @@ impl FrameMap {
     }
 }
 
-/// By the address of their code.
 #[derive(Debug, Default)]
-pub struct FrameMaps(BTreeMap<usize, FrameMap>);
+pub struct FrameMaps {
+    by_address: BTreeMap<usize, FrameMap>,
+    /// The address of a stub that makes a request.
+    pub(super) stop_stub: usize,
+}
+
+/// An instruction before which machine code can be made to stop. No reference is needed again, so only its
+/// frame must be intact.
+pub struct StoppingPoint {
+    /// Whether it is known where the instruction comes from.
+    pub has_site: bool,
+    pub(super) instruction: usize,
+    pub(super) stub: usize,
+}
 
 impl FrameMaps {
     pub(super) fn insert(&mut self, address: usize, map: FrameMap) {
-        self.0.insert(address, map);
+        self.by_address.insert(address, map);
+    }
+
+    /// The map and mark of the instruction that ends at this address or covers the byte before it.
+    fn find(&self, end: usize) -> Option<(&FrameMap, &Mark)> {
+        let (&start, map) = self.by_address.range(..end).next_back()?;
+        (end - start <= map.end()).then(|| (map, map.mark((end - start) as u32)))
+    }
+
+    /// For the address of any instruction of the process. It does not allocate.
+    pub fn stopping_point(&self, instruction: usize) -> Option<StoppingPoint> {
+        let (_, mark) = self.find(instruction + 1)?;
+        // SAFETY: the address is in a function that has a map, whose code is readable.
+        let has_frame = x86_64::runs_inside_frame(unsafe { *(instruction as *const u8) });
+        has_frame.then_some(StoppingPoint { has_site: mark.site.instruction != 0, instruction, stub: self.stop_stub })
     }
 
     /// Visits a frame and its callers, up to the trampoline, which is the first to have no map.
     fn walk<'a>(&'a self, mut frame: Frame, mut visit: impl FnMut(&'a FrameMap, &'a Mark, usize) -> bool) {
-        let find = |address| {
-            let (&start, map) = self.0.range(..address).next_back()?;
-            (address - start <= map.end()).then(|| (map, map.mark((address - start) as u32)))
-        };
-        let mut found = find(frame.return_address);
+        let mut found = self.find(frame.return_address);
         while let Some((map, mark)) = found
             && visit(map, mark, frame.frame_pointer)
         {
@@ -95,7 +117,7 @@ impl FrameMaps {
             // SAFETY: the frame is that of an active function, since it has a map.
             frame = unsafe { Frame::caller_of(frame.frame_pointer) };
             if frame.return_address != previous {
-                found = find(frame.return_address);
+                found = self.find(frame.return_address);
             }
         }
     }

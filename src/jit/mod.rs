@@ -4,6 +4,8 @@
 //! makes a [`Request`] of its [`Host`].
 
 mod align;
+mod allowance;
+mod code_memory;
 mod compiler;
 mod frames;
 mod listing;
@@ -12,9 +14,10 @@ mod native;
 mod stubs;
 mod x86_64;
 
-pub use compiler::{Compiled, Compiler, Settings, Stage};
+pub use allowance::{Allowance, MOST_CODE_BYTES};
+pub use compiler::{Compiled, Compiler, Settings, Stage, Target};
 pub use frames::{Frame, FrameMaps, Trap};
-pub use native::{Entry, Host, Request};
+pub use native::{Entry, Host, Request, can_be_diverted};
 
 /// The native stack that must be left below the limit in the context: room for a frame that has not
 /// been checked yet, for a leaf that never is, and for the runtime.

@@ -1,8 +1,9 @@
 //! Calls from Rust into machine code, and from machine code back.
 
-use lucajit_runtime::Context;
+use lucajit_runtime::{Context, os};
 
-use super::Frame;
+use super::frames::StoppingPoint;
+use super::{Frame, x86_64};
 use crate::ir::Service;
 
 /// What machine code asks for.
@@ -13,11 +14,32 @@ pub enum Request {
     Fail(u64, u64),
     /// Run the context's `callee` on the arguments at this address.
     Interpret(*const u64),
+    /// Move a limit in the context so that this address is within it.
+    GrowNativeStack(usize),
+    GrowDataStack(usize),
+    /// It has been diverted from a [`StoppingPoint`], and cannot go on.
+    Stop,
 }
 
 /// How a request is numbered in machine code. A service goes by its own number.
 pub(super) const FAIL: u32 = i32::MAX as u32;
 pub(super) const INTERPRET: u32 = FAIL - 1;
+pub(super) const GROW_NATIVE_STACK: u32 = FAIL - 2;
+pub(super) const GROW_DATA_STACK: u32 = FAIL - 3;
+const STOP: u32 = FAIL - 4;
+
+/// Whether machine code can be stopped without polling. A diverted thread cannot return, so it needs the landing.
+pub fn can_be_diverted(portable: bool) -> bool {
+    os::CAN_DIVERT_THREADS && x86_64::jump_to_landing().is_some() && !portable
+}
+
+impl StoppingPoint {
+    /// The call by which the instruction asks to stop, as if it had been compiled to do so.
+    pub fn prepare(self, context: &Context) -> os::Diversion {
+        context.request.set([STOP.into(), 0, 0]);
+        os::Diversion { function: self.stub, return_address: self.instruction + 1 }
+    }
+}
 
 pub trait Host {
     /// Gives `None` if the run is ending. It must not unwind.
@@ -56,6 +78,9 @@ pub(super) unsafe extern "C" fn serve(context: &Context, stub_frame: usize) {
     let request = match number as u32 {
         FAIL => Request::Fail(first, second),
         INTERPRET => Request::Interpret(first as *const u64),
+        GROW_NATIVE_STACK => Request::GrowNativeStack(first as usize),
+        GROW_DATA_STACK => Request::GrowDataStack(first as usize),
+        STOP => Request::Stop,
         // SAFETY: any other number was made from a `Service`.
         number => Request::Service(unsafe { std::mem::transmute::<u32, Service>(number) }, first),
     };

@@ -28,6 +28,15 @@ pub fn jump_to_landing() -> Option<usize> {
     None
 }
 
+/// Whether the frame pointer is the function's own at an instruction that starts with this byte. The second
+/// instruction of a prologue is not told apart, but has no site, and at worst one call is missing from the chain.
+pub fn runs_inside_frame(first_byte: u8) -> bool {
+    const PUSH_RBP: u8 = 0x55;
+    const RETURN: u8 = 0xc3;
+    const RETURN_AND_POP: u8 = 0xc2;
+    !matches!(first_byte, PUSH_RBP | RETURN | RETURN_AND_POP)
+}
+
 fn decoder(code: &[u8]) -> Option<Decoder<'_>> {
     cfg!(target_arch = "x86_64").then(|| Decoder::new(64, code, DecoderOptions::NONE))
 }

@@ -130,7 +130,7 @@ mod under_a_memory_limit {
         let giant = Folder::with_luca("TYPE A = ARRAY 249000000 OF REAL; VAR a : A;", "READ a[5];");
         for tier in TIERS {
             for folder in [&hoarder, &giant] {
-                folder.run(&format!("ulimit -v 2000000; lucajit {tier} p.luc")).told(1, "out of memory");
+                folder.run(&format!("ulimit -v 1900000; lucajit {tier} p.luc")).told(1, "out of memory");
             }
         }
     }

@@ -3,33 +3,47 @@
 use super::Roots;
 use super::shape::{Header, Shapes, WORD};
 use super::space::{LANDMARK_DISTANCE, Space};
+use crate::{Fault, Stop, copy_unless_stopped};
+
+/// From this size on, the copying of one object can be stopped.
+const LONG_OBJECT_WORDS: usize = 1 << 17;
 
 /// Copies every live object of the `from` spaces into `to`, and updates the roots.
+/// If it is stopped it leaves the heap in ruins, and the run must end.
 ///
 /// # Safety
 /// `roots` must describe all references to the heap, and `to` must be empty and have room for all
 /// that the `from` spaces hold.
-pub(super) unsafe fn evacuate(roots: &Roots, from: [&Space; 2], to: &mut Space, shapes: &Shapes) {
-    let mut copier = Copier { free: to.start(), shapes };
+pub(super) unsafe fn evacuate(
+    roots: &Roots,
+    from: [&Space; 2],
+    to: &mut Space,
+    shapes: &Shapes,
+    stop: &Stop,
+) -> Result<(), Fault> {
+    let mut copier = Copier { free: to.start(), shapes, stop };
     // SAFETY: the caller vouches for the roots; addresses are resolved while all headers are intact.
     unsafe {
         for (root, object) in objects_of_addresses(roots, from, shapes) {
             *word(root) = copier.moved(object) + (*word(root) - object);
         }
         for &root in &roots.pointers {
+            stop.check()?;
             copier.update(root);
         }
         for &(root, shape) in &roots.values {
-            shapes.each_pointer(shape, root, &mut |pointer| copier.update(pointer));
+            shapes.each_pointer(shape, root, stop, &mut |pointer| copier.update(pointer));
         }
         let mut scanned = to.start();
         while scanned < copier.free {
+            stop.check()?;
             to.offer_landmark(scanned);
             (scanned, copier.free) = scan(scanned, scanned + LANDMARK_DISTANCE, copier);
         }
     }
     to.used = copier.free - to.start();
     to.touched = to.touched.max(to.used);
+    stop.check()
 }
 
 /// Pairs each root that holds an address into the heap with the object there.
@@ -62,7 +76,7 @@ unsafe fn scan(mut scanned: usize, pause: usize, mut copier: Copier) -> (usize, 
             let header = Header(*word(scanned) as u64);
             if let Some(shape) = header.large_shape() {
                 let mut inner = copier;
-                copier.shapes.each_pointer(shape, object, &mut |pointer| inner.update(pointer));
+                copier.shapes.each_pointer(shape, object, copier.stop, &mut |pointer| inner.update(pointer));
                 copier.free = inner.free;
                 scanned = object + copier.shapes[shape].words * WORD;
             } else {
@@ -82,6 +96,7 @@ unsafe fn scan(mut scanned: usize, pause: usize, mut copier: Copier) -> (usize, 
 struct Copier<'a> {
     free: usize,
     shapes: &'a Shapes,
+    stop: &'a Stop,
 }
 
 impl Copier<'_> {
@@ -113,7 +128,12 @@ impl Copier<'_> {
                 3 => copy_words(old, new, 4),
                 4 => copy_words(old, new, 5),
                 1 => copy_words(old, new, 2),
-                words => copy_words(old, new, words + 1),
+                words @ ..LONG_OBJECT_WORDS => copy_words(old, new, words + 1),
+                // If it is cut short, `each_pointer` will not look at the copy.
+                words => {
+                    copy_unless_stopped(new.cast(), old.cast(), (words + 1) * WORD, self.stop.flag());
+                    (words + 1) * WORD
+                }
             };
             *old = copy;
             copy

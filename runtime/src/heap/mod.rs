@@ -3,6 +3,8 @@
 //! The half in use is in two pieces: the survivors of the last collection, and the new objects.
 //! A collection copies what is live in both to the spare space. New objects then reuse the same
 //! pages, so the spare space only ever costs as much memory as the live data.
+//!
+//! The budget is charged ahead for the worst case, in which everything survives, so a collection is never refused memory.
 
 mod copy;
 mod roots;
@@ -19,7 +21,8 @@ pub use shape::{Run, Shape, ShapeId, Shapes, WORD};
 pub use sizing::HeapSize;
 use space::{LANDMARK_DISTANCE, Space};
 
-use crate::Fault;
+use crate::os::user_time;
+use crate::{Budget, Charge, Fault, Stop, clear_unless_stopped};
 
 /// Zeroed room that the tiers allocate from by themselves: they store a header at `next`, and
 /// advance it if it does not pass `limit`.
@@ -43,26 +46,52 @@ pub struct HeapStats {
 /// Takes the lines of the heap trace.
 pub type Tracer<'a> = &'a dyn Fn(fmt::Arguments) -> Result<(), Fault>;
 
+pub struct HeapOptions<'a> {
+    pub size: HeapSize,
+    /// Every allocation collects, and what was left behind is poisoned.
+    pub stress: bool,
+    pub tracer: Option<Tracer<'a>>,
+    pub budget: &'a Budget,
+    /// Ends a collection.
+    pub stop: &'a Stop,
+}
+
 pub struct Heap<'a> {
     shapes: &'a Shapes,
     bump: &'a Bump,
     size: HeapSize,
     stress: bool,
     tracer: Option<Tracer<'a>>,
+    stop: &'a Stop,
+    charge: Charge<'a>,
     new_objects: Space,
     /// The bytes that new objects may take before the next collection.
     allowance: usize,
+    /// As much of that as the budget has granted. It is asked at the first allocation after a collection.
+    room: usize,
     survivors: Space,
     spare: Space,
     stats: HeapStats,
 }
 
 impl<'a> Heap<'a> {
-    /// With `stress`, every allocation collects, and what was left behind is poisoned.
-    pub fn new(shapes: &'a Shapes, bump: &'a Bump, size: HeapSize, stress: bool, tracer: Option<Tracer<'a>>) -> Self {
-        let [new_objects, survivors, spare] = [const { Space::new() }; 3];
-        let (allowance, stats) = (size.allowance(0, 0, 0, 0), HeapStats::default());
-        Self { shapes, bump, size, stress, tracer, new_objects, allowance, survivors, spare, stats }
+    pub fn new(shapes: &'a Shapes, bump: &'a Bump, options: HeapOptions<'a>) -> Self {
+        let HeapOptions { size, stress, tracer, budget, stop } = options;
+        Self {
+            shapes,
+            bump,
+            size,
+            stress,
+            tracer,
+            stop,
+            charge: Charge::new(budget),
+            new_objects: Space::new(),
+            allowance: size.allowance(0, 0, 0, 0),
+            room: 0,
+            survivors: Space::new(),
+            spare: Space::new(),
+            stats: HeapStats::default(),
+        }
     }
 
     /// Allocates a zeroed object when the bump region is too small, and refills that region.
@@ -72,12 +101,16 @@ impl<'a> Heap<'a> {
     pub unsafe fn allocate(&mut self, shape: ShapeId, name: &str, roots: &dyn Fn() -> Roots) -> Result<usize, Fault> {
         let bytes = self.shapes.object_bytes(shape);
         self.note_inline_allocations();
-        if self.stress || bytes > self.free() {
+        let has_room = self.new_objects.used == 0 || self.new_objects.used + bytes <= self.room;
+        if self.stress || bytes > self.free() || !has_room {
             // SAFETY: passed on to the caller.
             unsafe { self.collect_for(bytes, roots)? };
             if bytes > self.free() {
                 return Err(self.size.full(bytes, self.survivors.used));
             }
+        }
+        if self.new_objects.used == 0 {
+            self.make_room(bytes)?;
         }
         let header = self.refill(bytes)?;
         // SAFETY: `refill` gave room for the object at this address.
@@ -91,7 +124,9 @@ impl<'a> Heap<'a> {
     pub unsafe fn collect(&mut self, roots: &dyn Fn() -> Roots) -> Result<(), Fault> {
         self.note_inline_allocations();
         // SAFETY: passed on to the caller.
-        unsafe { self.collect_for(0, roots) }
+        unsafe { self.collect_for(0, roots)? };
+        // The next collection may come without an allocation before it.
+        if self.survivors.used > 0 { self.make_room(0) } else { Ok(()) }
     }
 
     pub fn stats(&mut self) -> HeapStats {
@@ -113,17 +148,32 @@ impl<'a> Heap<'a> {
         self.allowance - self.new_objects.used
     }
 
+    /// Has the budget pay for new objects, at least `wanted` bytes of them, and for the collection after them.
+    fn make_room(&mut self, wanted: usize) -> Result<(), Fault> {
+        let (budget, live) = (self.charge.budget, self.survivors.used);
+        let available = self.charge.bytes().saturating_add(budget.free());
+        let room = sizing::affordable(self.allowance, live, wanted, available).ok_or_else(|| budget.exceeded())?;
+        let mut spaces = [(&mut self.new_objects, room), (&mut self.survivors, live), (&mut self.spare, live + room)];
+        let cost =
+            |spaces: &[(&mut Space, usize)]| spaces.iter().map(|(space, bytes)| space.cost(*bytes, budget)).sum();
+        if cost(&spaces) > available / 2 {
+            spaces.iter_mut().for_each(|(space, bytes)| space.shrink_to(*bytes, budget));
+        }
+        self.charge.set(cost(&spaces))?;
+        self.room = room;
+        self.new_objects.reserve(room, budget)
+    }
+
     /// Takes `bytes`, which must be free, and zeroes a stretch after them for inline allocation.
     /// The stretch is short enough to be still in the cache when it is used.
     fn refill(&mut self, bytes: usize) -> Result<usize, Fault> {
         let ahead = if self.stress || self.tracer.is_some() { 0 } else { LANDMARK_DISTANCE };
         let space = &mut self.new_objects;
-        if space.used == 0 {
-            space.reserve(self.allowance)?;
-        }
-        let (header, end) = (space.start() + space.used, self.allowance.min(space.used + bytes + ahead));
-        // SAFETY: the allowance is reserved, and no object lies above `used`.
-        unsafe { (header as *mut u8).write_bytes(0, end.min(space.touched).saturating_sub(space.used)) };
+        let (header, end) = (space.start() + space.used, self.room.min(space.used + bytes + ahead));
+        let dirty = end.min(space.touched).saturating_sub(space.used);
+        // SAFETY: the room is reserved, and no object lies above `used`.
+        unsafe { clear_unless_stopped(header as *mut u8, dirty, self.stop.flag()) };
+        self.stop.check()?;
         space.touched = space.touched.max(end);
         space.offer_landmark(header);
         self.bump.next.set(header + bytes);
@@ -135,10 +185,12 @@ impl<'a> Heap<'a> {
     unsafe fn collect_for(&mut self, wanted: usize, roots: &dyn Fn() -> Roots) -> Result<(), Fault> {
         self.trace(format_args!("GC: START USED={} FREE={}\n", self.used(), self.free()))?;
         let (started, cpu_before) = (Instant::now(), self.tracer.map(|_| user_time()));
-        let roots = roots();
-        self.spare.reserve(self.used().max(WORD))?;
+        let (roots, budget) = (roots(), self.charge.budget);
+        self.spare.reserve(self.used().max(WORD), budget)?;
         // SAFETY: the caller vouches for the roots, and the spare space can now hold everything.
-        unsafe { copy::evacuate(&roots, [&self.survivors, &self.new_objects], &mut self.spare, self.shapes) };
+        unsafe {
+            copy::evacuate(&roots, [&self.survivors, &self.new_objects], &mut self.spare, self.shapes, self.stop)?
+        };
         std::mem::swap(&mut self.survivors, &mut self.spare);
 
         self.stats.allocated_bytes += self.new_objects.used as u64;
@@ -149,9 +201,9 @@ impl<'a> Heap<'a> {
 
         let live = self.survivors.used;
         self.allowance = self.size.allowance(live, sizing::root_bytes(&roots, self.shapes), wanted, self.allowance);
-        self.new_objects.trim(self.allowance);
-        self.survivors.trim(live);
-        self.spare.trim(live);
+        self.new_objects.trim(self.allowance, budget);
+        self.survivors.trim(live, budget);
+        self.spare.trim(live, budget);
 
         let pause = started.elapsed();
         self.stats.record_collection(live as u64, pause);
@@ -185,15 +237,4 @@ impl HeapStats {
         self.total_pause += other.total_pause;
         self.longest_pause = self.longest_pause.max(other.longest_pause);
     }
-}
-
-/// The processor time that the process has spent outside the kernel.
-pub fn user_time() -> Duration {
-    // SAFETY: zeros are a valid `rusage`, and `getrusage` writes only to it.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_SELF, &raw mut usage);
-        usage
-    };
-    Duration::from_secs(usage.ru_utime.tv_sec as u64) + Duration::from_micros(usage.ru_utime.tv_usec as u64)
 }

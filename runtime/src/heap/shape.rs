@@ -1,5 +1,7 @@
 //! Per-type templates that say where the pointers are, and the header word that names them.
 
+use crate::Stop;
+
 pub const WORD: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +28,8 @@ pub struct Run {
 pub struct Shapes {
     shapes: Vec<Shape>,
     headers: Vec<Header>,
+    /// For walks that are short.
+    never: Stop,
 }
 
 /// The word before an object.
@@ -61,18 +65,31 @@ impl Header {
 
 impl Shapes {
     /// Adds a shape whose elements have been added already.
-    pub fn add(&mut self, shape: Shape) -> ShapeId {
+    pub fn add(&mut self, mut shape: Shape) -> ShapeId {
+        shape.runs.iter_mut().for_each(|run| *run = self.flattened(*run));
         let (id, words) = (ShapeId(self.shapes.len() as u32), shape.words);
         self.shapes.push(shape);
         let bits = if words <= Header::SMALL_WORDS {
             let mut mask = 0;
-            self.each_pointer(id, 0, &mut |offset| mask |= 1 << (offset / WORD));
+            self.each_pointer(id, 0, &self.never, &mut |offset| mask |= 1 << (offset / WORD));
             mask << Header::PAYLOAD_SHIFT | (words as u64) << Header::SIZE_SHIFT
         } else {
             u64::from(id.0) << Header::PAYLOAD_SHIFT | Header::LARGE
         };
         self.headers.push(Header(bits | Header::UNMOVED));
         id
+    }
+
+    /// Skips a level of nesting that does not branch. Each level that is left at least doubles the pointers,
+    /// so a walk takes time in line with those, however deep the type.
+    fn flattened(&self, outer: Run) -> Run {
+        let Some(&[inner]) = outer.element.map(|element| &self[element].runs[..]) else { return outer };
+        let offset = outer.offset + inner.offset;
+        match (outer.count, inner.count) {
+            (1, _) => Run { offset, ..inner },
+            (_, 1) => Run { offset, element: inner.element, ..outer },
+            _ => outer,
+        }
     }
 
     pub fn header(&self, id: ShapeId) -> u64 {
@@ -94,13 +111,18 @@ impl Shapes {
         header.large_shape().map_or(header.small_words(), |id| self[id].words)
     }
 
-    /// Visits the address of each pointer in the value at `base`.
-    pub(super) fn each_pointer(&self, id: ShapeId, base: usize, visit: &mut impl FnMut(usize)) {
+    /// Visits the address of each pointer in the value at `base`, and none once a stop is requested.
+    pub(super) fn each_pointer(&self, id: ShapeId, base: usize, stop: &Stop, visit: &mut impl FnMut(usize)) {
         for run in &self[id].runs {
-            let addresses = (0..run.count).map(|i| base + run.offset + i * run.stride);
-            match run.element {
-                None => addresses.for_each(&mut *visit),
-                Some(element) => addresses.for_each(|address| self.each_pointer(element, address, visit)),
+            for index in 0..run.count {
+                if stop.is_requested() {
+                    return;
+                }
+                let address = base + run.offset + index * run.stride;
+                match run.element {
+                    None => visit(address),
+                    Some(element) => self.each_pointer(element, address, stop, visit),
+                }
             }
         }
     }

@@ -1,8 +1,8 @@
 //! How much may be allocated between collections.
 
 use super::{Roots, Shapes, WORD};
-use crate::Fault;
-use crate::mapping::physical_memory;
+use crate::os::physical_memory;
+use crate::{Fault, GRANULE};
 
 /// The limit of a growing heap, unless half of the machine's memory is less.
 const DEFAULT_LIMIT_BYTES: usize = 8 << 30;
@@ -54,6 +54,18 @@ impl HeapSize {
         let (wanted_words, live_words) = ((wanted / WORD) as u64, (live / WORD) as u64);
         Fault::HeapFull { wanted_words, live_words, heap_words: self.words, fixed: self.fixed }
     }
+}
+
+/// How much of an allowance a heap may take when `available` bytes are all that it can have, unless they are too few.
+///
+/// Everything may survive, so the objects get half. Whether they fit depends only on the live data, and not on when
+/// collections fall, so a run that fits also fits in more memory.
+pub(super) fn affordable(allowance: usize, live: usize, wanted: usize, available: usize) -> Option<usize> {
+    let for_others = available / 16 + 3 * GRANULE;
+    let rest_of_half = (available.saturating_sub(for_others) / 2).checked_sub(live).filter(|&rest| rest >= wanted)?;
+    // Garbage should not take what the stacks or other cores may need, nor should collections come ever faster.
+    let modest = (rest_of_half / 2).max(live).max(wanted);
+    Some(allowance.min(modest).min(rest_of_half) / WORD * WORD)
 }
 
 /// The work of visiting the roots, in bytes of copying.

@@ -1,8 +1,7 @@
 //! A stretch of objects laid end to end.
 
 use super::shape::{Header, Shapes, WORD};
-use crate::mapping::{HUGE_PAGE, address_space_is_limited};
-use crate::{Fault, Mapping};
+use crate::{Budget, Fault, GRANULE, HUGE_PAGE, Mapping, os};
 
 /// About how far apart landmarks are. Finding the object around an address walks at most this far.
 pub(super) const LANDMARK_DISTANCE: usize = 16 << 10;
@@ -30,29 +29,39 @@ impl Space {
     }
 
     /// Makes sure that an empty space can hold `bytes`.
-    pub fn reserve(&mut self, bytes: usize) -> Result<(), Fault> {
+    pub fn reserve(&mut self, bytes: usize, budget: &Budget) -> Result<(), Fault> {
         if bytes > self.mapping.size() {
             *self = Self::new();
-            let map = |bytes| Mapping::new(bytes, HUGE_PAGE);
-            let ample = if address_space_is_limited() {
-                bytes.saturating_add(bytes / 4)
-            } else {
-                bytes.max(GENEROUS_RESERVATION)
-            };
-            self.mapping = map(ample).or_else(|_| map(bytes))?;
+            let ample = if budget.address_space_is_scarce() { bytes } else { bytes.max(GENEROUS_RESERVATION) };
+            self.mapping = Mapping::new(ample).or_else(|_| Mapping::new(bytes))?;
+            if budget.allows_huge_pages() {
+                self.mapping.prefer_huge_pages(HUGE_PAGE, self.mapping.size());
+            }
         }
         Ok(())
     }
 
+    /// What the space costs now, or will once it holds `bytes` if that is more.
+    pub fn cost(&self, bytes: usize, budget: &Budget) -> usize {
+        bytes.max(if budget.address_space_is_scarce() { self.mapping.size() } else { self.touched })
+    }
+
     /// Gives memory back to the system if much more than `bytes` is held.
-    pub fn trim(&mut self, bytes: usize) {
+    pub fn trim(&mut self, bytes: usize, budget: &Budget) {
         if self.touched / 2 > bytes + HUGE_PAGE {
-            self.mapping.release_from(bytes);
-            // Only Linux promises that released pages come back as zeros.
-            if cfg!(target_os = "linux") {
-                self.touched = bytes.next_multiple_of(HUGE_PAGE);
-            }
+            self.shrink_to(bytes.next_multiple_of(HUGE_PAGE), budget);
         }
+    }
+
+    /// Gives back all beyond `bytes`, which must cover the objects.
+    pub fn shrink_to(&mut self, bytes: usize, budget: &Budget) {
+        let kept = bytes.next_multiple_of(GRANULE);
+        if budget.address_space_is_scarce() || !os::RELEASED_PAGES_ARE_ZERO {
+            self.mapping.truncate(kept);
+        } else if self.touched > kept {
+            self.mapping.release_from(kept);
+        }
+        self.touched = self.touched.min(kept);
     }
 
     pub fn clear(&mut self, poison: bool) {

@@ -146,9 +146,7 @@ impl Reading<'_, '_> {
         while !input.has_ended {
             // In each round, because other cores may have written since the last.
             self.streams.flush(self.stop)?;
-            if self.stop.is_requested() {
-                return Err(Fault::Cancelled);
-            }
+            self.stop.check()?;
             match input.reader.read(&mut input.buffer[input.end..]) {
                 Ok(0) => input.has_ended = true,
                 Ok(count) => {

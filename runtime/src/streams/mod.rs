@@ -40,6 +40,16 @@ impl<'a> Streams<'a> {
         }
     }
 
+    /// A write beyond this many bytes in all is cut short, and fails.
+    pub fn limit_output(&self, bytes: u64) {
+        locked(&self.output).limit_to(bytes);
+    }
+
+    /// How many more bytes may be written.
+    pub fn output_room(&self) -> u64 {
+        locked(&self.output).room()
+    }
+
     pub fn write_integer(&self, value: i64, stop: &Stop) -> Result<(), Fault> {
         locked(&self.output).append(|buffer| decimal::push_integer(buffer, value), stop)
     }
@@ -60,6 +70,13 @@ impl<'a> Streams<'a> {
     /// Writes all that is buffered. A requested stop ends only a wait, so output that can be written is.
     pub fn flush(&self, stop: &Stop) -> Result<(), Fault> {
         locked(&self.output).flush(stop)
+    }
+
+    /// Likewise, unless some thread is in the middle of a write, which may be this one.
+    pub fn flush_if_idle(&self, stop: &Stop) {
+        if let Ok(mut output) = self.output.try_lock() {
+            let _ = output.flush(stop);
+        }
     }
 
     /// Whether output may be held back elsewhere for a while, with no one the wiser.

@@ -14,6 +14,9 @@ pub struct Output<'a> {
     /// This much of `text` is known to hold no line feed.
     unfinished_line: usize,
     flush_each_line: bool,
+    limit: u64,
+    /// How many more bytes of text the limit allows.
+    room: u64,
 }
 
 impl<'a> Output<'a> {
@@ -23,7 +26,22 @@ impl<'a> Output<'a> {
         flush_each_line: bool,
     ) -> Self {
         let sink = |writer| Sink { writer, buffer: Vec::new() };
-        Self { text: sink(text), trace: trace.map(sink), unfinished_line: 0, flush_each_line }
+        Self {
+            text: sink(text),
+            trace: trace.map(sink),
+            unfinished_line: 0,
+            flush_each_line,
+            limit: u64::MAX,
+            room: u64::MAX,
+        }
+    }
+
+    pub fn limit_to(&mut self, bytes: u64) {
+        (self.limit, self.room) = (bytes, bytes);
+    }
+
+    pub fn room(&self) -> u64 {
+        self.room
     }
 
     #[inline]
@@ -31,6 +49,11 @@ impl<'a> Output<'a> {
         let buffer = &mut self.text.buffer;
         let start = buffer.len();
         push(buffer);
+        let Some(room) = self.room.checked_sub((buffer.len() - start) as u64) else {
+            buffer.truncate(start + std::mem::take(&mut self.room) as usize);
+            return Err(Fault::OutputLimit(self.limit));
+        };
+        self.room = room;
         if buffer.len() >= BUFFER_BYTES || self.flush_each_line && buffer[start..].contains(&b'\n') {
             return self.flush(stop);
         }

@@ -99,8 +99,26 @@ impl Lowering<'_> {
         object
     }
 
-    /// Ends the run here if it has been asked to stop. No code is needed if nobody can ask.
+    /// Asks for more stack if `top` is beyond the limit. The host grants it or ends the run, and does not collect.
+    pub(super) fn grow_stack_if(&mut self, beyond: IntCC, top: Value, limit: Value, request: u32) {
+        let (is_beyond, done) = (self.builder.ins().icmp(beyond, top, limit), self.builder.create_block());
+        self.rarely(is_beyond, |this| {
+            this.pausing(&[], |this| this.request(this.environment.links.rare_request, request, &[top]));
+            this.builder.ins().jump(done, &[]);
+        });
+        self.builder.ins().jump(done, &[]);
+        self.builder.seal_block(done);
+        self.enter(done);
+    }
+
+    /// At loop heads and calls. No code is needed if the run cannot be stopped, or can be without its help.
     pub(super) fn poll(&mut self) {
+        if self.environment.settings.polls {
+            self.stop_if_requested();
+        }
+    }
+
+    pub(super) fn stop_if_requested(&mut self) {
         if let Some(stop) = &self.environment.settings.stop {
             let flag = self.int(stop.address() as i64);
             let is_requested = self.builder.ins().atomic_load(I8, MemFlagsData::trusted(), flag);

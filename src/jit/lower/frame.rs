@@ -13,7 +13,7 @@ use super::{Lowering, field, machine_type};
 use crate::ir::{ENTRY, Inlined, Op, SlotId, Table};
 use crate::jit::align::Padding;
 use crate::jit::frames::{FrameMap, Mark};
-use crate::jit::{LARGEST_FRAME, Trap};
+use crate::jit::{LARGEST_FRAME, native};
 use crate::opt::{FrameInput, Optimised};
 
 /// Declared slots beyond this go on the data stack, as in the interpreter. No other slot does, so machine code
@@ -125,14 +125,14 @@ impl Lowering<'_> {
         // A leaf fits in the slack below the limit.
         if calls {
             let (pointer, limit) = (self.builder.ins().get_stack_pointer(I64), self.field(field!(stack_limit)));
-            self.overflow_if(IntCC::UnsignedLessThan, pointer, limit);
+            self.grow_stack_if(IntCC::UnsignedLessThan, pointer, limit, native::GROW_NATIVE_STACK);
             self.poll();
         }
         if self.frame.data_bytes > 0 {
             let base = self.field(field!(data_top));
             let top = self.builder.ins().iadd_imm_s(base, i64::from(self.frame.data_bytes));
             let limit = self.field(field!(data_limit));
-            self.overflow_if(IntCC::UnsignedGreaterThan, top, limit);
+            self.grow_stack_if(IntCC::UnsignedGreaterThan, top, limit, native::GROW_DATA_STACK);
             self.set_field(field!(data_top), top);
             self.frame.data_base.into_iter().for_each(|slot| _ = self.builder.ins().stack_store(I64, base, slot, 0));
             self.data_base = Some(base);
@@ -175,11 +175,6 @@ impl Lowering<'_> {
             };
             self.define(param, value);
         }
-    }
-
-    fn overflow_if(&mut self, relation: IntCC, top: Value, limit: Value) {
-        let overflows = self.builder.ins().icmp(relation, top, limit);
-        self.fail_if(overflows, Trap::StackOverflow, &[]);
     }
 
     pub(super) fn epilogue(&mut self) {

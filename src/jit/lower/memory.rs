@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
-use lucajit_runtime::{GLOBALS_OFFSET, WORD};
+use lucajit_runtime::{GLOBALS_OFFSET, WORD, clear_unless_stopped, copy_unless_stopped};
 
 use super::{Lowering, machine_type};
 use crate::ir::{Base, Kind, Operand, Place, SlotId, Type};
@@ -10,6 +10,9 @@ use crate::jit::stubs::call_address;
 
 /// Longer copies and clears are left to the C library.
 const LONGEST_INLINE_BYTES: u32 = 128;
+
+/// Nothing can stop the C library, so still longer ones go to the runtime.
+const LONGEST_UNSTOPPABLE_BYTES: u32 = 2048;
 
 /// No access can trap, but a vector need not be aligned.
 pub(super) fn flags() -> MemFlagsData {
@@ -77,7 +80,10 @@ impl Lowering<'_> {
         let (from, to) = (self.address(from), self.address(to));
         if bytes > LONGEST_INLINE_BYTES {
             let arguments = [to, from, self.int(bytes.into())];
-            return self.call_library(libc::memmove as *const () as usize, &arguments);
+            return match self.flag_for_long(bytes) {
+                Some(stop) => self.call_stoppable(copy_unless_stopped as *const () as usize, &arguments, stop),
+                None => self.call_library(libc::memmove as *const () as usize, &arguments),
+            };
         }
         // Word by word, as the source was most likely just written.
         for offset in (0..bytes as i32).step_by(WORD) {
@@ -90,12 +96,27 @@ impl Lowering<'_> {
         let (start, bytes) = (self.address(Place::at(Base::Slot(slot))), self.function.slots[slot].bytes);
         let zero = self.int(0);
         if bytes > LONGEST_INLINE_BYTES {
-            let arguments = [start, zero, self.int(bytes.into())];
-            return self.call_library(libc::memset as *const () as usize, &arguments);
+            let length = self.int(bytes.into());
+            return match self.flag_for_long(bytes) {
+                Some(stop) => self.call_stoppable(clear_unless_stopped as *const () as usize, &[start, length], stop),
+                None => self.call_library(libc::memset as *const () as usize, &[start, zero, length]),
+            };
         }
         for offset in (0..bytes as i32).step_by(WORD) {
             self.builder.ins().store(flags(), zero, start, offset);
         }
+    }
+
+    /// The address of the flag that stops the run, if a copy or clear of this length must look at it.
+    fn flag_for_long(&mut self, bytes: u32) -> Option<Value> {
+        let stop = self.environment.settings.stop.as_ref().filter(|_| bytes > LONGEST_UNSTOPPABLE_BYTES)?;
+        Some(self.int(stop.address() as i64))
+    }
+
+    /// If the function has left its work undone, the run ends before anything can see that.
+    fn call_stoppable(&mut self, function: usize, arguments: &[Value], stop: Value) {
+        self.call_library(function, &[arguments, &[stop]].concat());
+        self.stop_if_requested();
     }
 
     fn call_library(&mut self, function: usize, arguments: &[Value]) {
