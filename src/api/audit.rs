@@ -1,6 +1,9 @@
 //! No part of the API: it lets this project's tests audit the optimiser.
 
+use std::sync::Arc;
+
 use super::Program;
+use crate::ir::BranchProfile;
 use crate::opt::audit::{Extent, audit};
 use crate::opt::{Options, pass_names};
 
@@ -15,7 +18,10 @@ impl Program {
         every_pass: bool,
         steps: u64,
     ) -> Result<(), String> {
-        let options = Options { disabled_passes: disabled_passes.to_vec(), ..Options::default() };
+        // Half of all programs are optimised for a profile that is wrong.
+        let seed = self.verified.module().code.len() as u64;
+        let profile = (seed % 2 == 1).then(|| Arc::new(BranchProfile::made_up(&self.verified, seed)));
+        let options = Options { profile, disabled_passes: disabled_passes.to_vec(), ..Options::default() };
         audit(&self.verified, options, input, Extent { every_pass, steps })
     }
 

@@ -10,6 +10,7 @@ use lucajit_runtime::{Context, CoreMemory, Fault, Heap, HeapOptions, HeapSize, R
 
 use super::chain::ChainBuilder;
 use super::memory::StackLimits;
+use super::patience::Patience;
 use super::run::Run;
 use super::tiering::{Status, Unit};
 use super::{CallChain, Failure, Tier};
@@ -37,6 +38,7 @@ pub(super) fn run(run: &Run, number: u32, memory: &CoreMemory, stack: Range<usiz
     let options = interp::Options {
         first_tick: (config.tier != Tier::Interp).then(|| config.jit_after.unwrap_or(HOT).max(1)),
         profile: config.profile,
+        branches: run.branches.as_deref(),
         shared_memory: run.shared_memory,
         handlers: &run.handlers,
         stop: &run.stop,
@@ -52,6 +54,7 @@ pub(super) fn run(run: &Run, number: u32, memory: &CoreMemory, stack: Range<usiz
         interpreter: unsafe { Interpreter::new(program, context, options) },
         suspended: RefCell::default(),
         entries: program.procedures.beside(Cell::new(None)),
+        patience: RefCell::default(),
         loop_entries: Cell::new(0),
         panic: Cell::new(None),
     };
@@ -88,6 +91,7 @@ struct Core<'a, 'io> {
     suspended: RefCell<Vec<Frames>>,
     /// The procedures that this core has seen compiled.
     entries: Table<ProcedureId, Cell<Option<Entry>>>,
+    patience: RefCell<Patience>,
     loop_entries: Cell<u64>,
     /// A panic that is on its way out past machine code.
     panic: Cell<Option<Box<dyn Any + Send>>>,
@@ -203,25 +207,22 @@ impl Core<'_, '_> {
 
     /// The machine code for a hot point, if it is there yet.
     fn code_for(&self, point: &Point, frame: interp::Frame) -> Option<Entry> {
-        let (run, procedure, wait) = (self.run, point.procedure, self.run.config.jit_after.is_some());
-        let request = |block| {
-            let is_unique = block != ENTRY && run.program.runs_once(procedure);
-            let snapshot = || is_unique.then(|| frame.variables(run.program.function(procedure)));
-            match run.tiering().request(Unit::From(procedure, block), wait, snapshot) {
-                Status::Ready(entry) => Some(entry),
-                Status::Pending | Status::Impossible => None,
-            }
-        };
-        // A procedure that is called again and again needs its own code more than that of a loop.
-        let is_called_often = !wait && point.counters[ENTRY].get() < HOT - 1;
-        if self.entries[procedure].get().is_none() && (point.block == ENTRY || is_called_often) {
-            self.entries[procedure].set(Some(request(ENTRY)?));
-            point.counters[ENTRY].set(1);
-            if point.block != ENTRY {
+        let (run, procedure) = (self.run, point.procedure);
+        let unit = Unit::From(procedure, point.block);
+        let known = if point.block == ENTRY { self.entries[procedure].get() } else { None };
+        let entry = known.or_else(|| run.tiering().code_for(unit)).or_else(|| {
+            let must_have_code = run.config.jit_after.is_some();
+            if !must_have_code && self.patience.borrow_mut().waits(run.program, point, !frame.is_outermost()) {
                 return None;
             }
+            let is_unique = point.block != ENTRY && run.program.runs_once(procedure);
+            let snapshot = || is_unique.then(|| frame.variables(run.program.function(procedure)));
+            run.tiering().request(unit, must_have_code, snapshot).entry()
+        });
+        if point.block == ENTRY {
+            self.entries[procedure].set(entry);
         }
-        if point.block == ENTRY { self.entries[procedure].get() } else { request(point.block) }
+        entry
     }
 }
 

@@ -53,7 +53,7 @@ pub fn emit(
     let optimiser = || {
         Optimiser::new(
             Arc::clone(program),
-            opt::Options { disabled_passes: disabled_passes.clone(), exact_heap: false },
+            opt::Options { disabled_passes: disabled_passes.clone(), ..opt::Options::default() },
         )
     };
     match stage {

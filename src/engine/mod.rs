@@ -6,6 +6,7 @@ mod core;
 mod emit;
 mod memory;
 mod outcome;
+mod patience;
 mod remote;
 mod run;
 mod services;

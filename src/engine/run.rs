@@ -12,7 +12,7 @@ use super::remote::Controls;
 use super::tiering::Tiering;
 use super::watch::{Watch, needs_watching};
 use super::{CallChain, Config, Failure, Frame, Outcome, Stats, Tier, core, step};
-use crate::ir::Program;
+use crate::ir::{BranchProfile, Program};
 use crate::{interp, jit};
 
 /// Machine code is stopped only at an instruction that has a place in the source, until this many have had none.
@@ -22,6 +22,8 @@ const CHOOSY_TRIES: u32 = 20;
 pub(super) struct Run<'a, 'io> {
     pub program: &'a Arc<Program>,
     pub config: &'a Config,
+    /// Only a run that starts in the interpreter and may leave it has one.
+    pub branches: Option<Arc<BranchProfile>>,
     pub streams: &'a Streams<'io>,
     pub budget: &'a Budget,
     pub cores: Cores,
@@ -52,6 +54,7 @@ pub fn run(program: &Arc<Program>, config: &Config, streams: &Streams) -> Outcom
     let mut run = Run {
         program,
         config,
+        branches: (config.tier == Tier::Auto).then(|| Arc::new(BranchProfile::new(program))),
         streams,
         budget,
         cores: Cores::new(program.cores, program.lock_names.clone()),
@@ -216,6 +219,7 @@ impl Run<'_, '_> {
                 profile: self.config.profile,
                 portable: self.config.portable,
                 disabled_passes: self.config.disabled_passes.clone(),
+                branches: self.branches.clone(),
             };
             let memory_bytes = self.compiler_bytes.min(self.budget.compilers_share());
             Arc::new(Tiering::new(Arc::clone(self.program), settings, self.config.tier, memory_bytes, self.started))

@@ -44,6 +44,12 @@ pub(super) enum Status {
     Impossible,
 }
 
+impl Status {
+    pub fn entry(self) -> Option<Entry> {
+        if let Self::Ready(entry) = self { Some(entry) } else { None }
+    }
+}
+
 pub(super) struct Tiering {
     program: Arc<Program>,
     settings: Settings,
@@ -106,6 +112,11 @@ impl Tiering {
     pub fn unavailability(&self) -> Option<String> {
         let state = locked(&self.state);
         state.no_jit.clone().filter(|_| state.is_unavailable)
+    }
+
+    /// The code of a unit if it is there, without asking for it.
+    pub fn code_for(&self, unit: Unit) -> Option<Entry> {
+        locked(&self.state).units.get(&unit)?.entry()
     }
 
     /// Asks for a unit. If the caller would `wait`, it stays pending only when the run is stopped.

@@ -10,8 +10,8 @@ use super::code::{Code, Field, NoteKind, Writer};
 use super::opcode::{Addressing, Form, Opcode, Source, Width};
 use super::{Options, header};
 use crate::ir::{
-    Base, Binary, Block, BlockId, Condition, Domain, ENTRY, Exit, FrameLayout, Function, Inst, Kind, Liveness, Op,
-    Operand, Place, ProcedureId, Program, Reg, Site, Table, Test,
+    Base, Binary, Block, BlockId, BranchProfile, Condition, Domain, ENTRY, Exit, FrameLayout, Function, Inst, Kind,
+    Liveness, Op, Operand, Place, ProcedureId, Program, Reg, Site, Table, Test,
 };
 use crate::lvm::Relation;
 
@@ -103,6 +103,7 @@ impl Assembler<'_> {
                 self.branch(*condition, self.destination(yes.target), self.destination(no.target), next)
             }
             Exit::Return(_) | Exit::Unreachable => self.emit(Form::Return, []),
+            Exit::Switch(..) => unreachable!("only the optimiser makes it"),
         }
     }
 
@@ -348,11 +349,21 @@ impl Assembler<'_> {
 
     fn branch(&mut self, condition: Condition, yes: BlockId, no: BlockId, next: Option<BlockId>) {
         let (outcome, taken, other) = if Some(yes) == next { (false, no, yes) } else { (true, yes, no) };
+        // It counts as taken, and that is put right if it is not.
+        let [as_taken, as_other] = [outcome, !outcome].map(BranchProfile::one);
+        self.count(condition, as_taken);
         self.compare(condition, outcome);
         self.out.write_target(taken);
+        self.count(condition, as_other.wrapping_sub(as_taken));
         if Some(other) != next {
             self.emit(Form::Jump, []);
             self.out.write_target(other);
+        }
+    }
+
+    fn count(&mut self, condition: Condition, amount: u64) {
+        if let Some((profile, instruction)) = self.options.branches.zip(condition.source.instruction()) {
+            self.emit(Form::Count, [Long(profile.counter(self.program, instruction).as_ptr() as u64), Long(amount)]);
         }
     }
 

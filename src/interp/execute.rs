@@ -151,6 +151,11 @@ impl Registers {
                     Flow::Next
                 }
                 Form::Tick => self.tick(run),
+                Form::Count => {
+                    let counter = &*(self.operand::<usize>() as *const AtomicU64);
+                    counter.store(counter.load(Ordering::Relaxed).wrapping_add(self.operand()), Ordering::Relaxed);
+                    Flow::Next
+                }
                 Form::Mark => {
                     run.context.instruction.store(self.operand(), Ordering::Relaxed);
                     Flow::Next

@@ -23,7 +23,7 @@ use self::code::{Code, NoteKind};
 pub use self::dispatch::Handlers;
 use self::execute::Registers;
 use self::opcode::{Form, Opcode};
-use crate::ir::{BlockId, ENTRY, FrameLayout, Function, Operand, ProcedureId, Program, Service, Table};
+use crate::ir::{BlockId, BranchProfile, ENTRY, FrameLayout, Function, Operand, ProcedureId, Program, Service, Table};
 
 /// The offsets of the words at the start of each frame.
 mod header {
@@ -87,6 +87,11 @@ impl Frame {
         function.variables.ids().map(|reg| self.word(FrameLayout::word(reg.0))).collect()
     }
 
+    /// Whether it was called from outside the interpreter.
+    pub fn is_outermost(self) -> bool {
+        self.caller().is_none()
+    }
+
     fn word(self, offset: u32) -> u64 {
         // SAFETY: only the interpreter makes frames, and reads only within them while they are paused.
         unsafe { *((self.fp + offset as usize) as *const u64) }
@@ -102,6 +107,8 @@ pub struct Options<'a> {
     /// How often control reaches a point before the host first hears of it, if it wants to.
     pub first_tick: Option<u32>,
     pub profile: bool,
+    /// Where to count the outcomes of branches.
+    pub branches: Option<&'a BranchProfile>,
     /// The address of the program's shared words.
     pub shared_memory: usize,
     pub handlers: &'a Handlers,

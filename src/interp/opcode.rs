@@ -59,6 +59,8 @@ pub enum Form {
     StoreShared,
     /// Counts down the counter at an address, and asks the host what to do at zero.
     Tick,
+    /// Adds a constant to the counter of a branch, at an address.
+    Count,
     /// Tells the profiler the number of an lvm instruction.
     Mark,
 }
@@ -72,7 +74,7 @@ impl Form {
             Self::Unary(_) | Self::CheckFitsInt | Self::CheckExact(_) | Self::LoadShared | Self::StoreShared => 2,
             Self::Tick => 2,
             Self::DivByPowerOfTwo | Self::ModByPowerOfTwo | Self::CheckIndex | Self::Enter { .. } | Self::Service => 3,
-            Self::Call => 4,
+            Self::Call | Self::Count => 4,
             Self::CopyMemory | Self::CheckWithin | Self::New => 5,
             Self::Move(source) => source.words() + 1,
             Self::Binary(_, left, right) => left.words() + right.words() + 1,
@@ -229,6 +231,7 @@ macro_rules! with_instruction_set {
                 LoadShared = [LoadShared],
                 StoreShared = [StoreShared],
                 Tick = [Tick],
+                Count = [Count],
                 Mark = [Mark],
             }
             first [

@@ -3,6 +3,7 @@
 
 use std::cell::Cell;
 use std::rc::Rc;
+use std::sync::atomic::AtomicU64;
 
 use lucajit_runtime::{CoreMemory, Fault};
 
@@ -14,6 +15,8 @@ use crate::ir::{Function, verify};
 use crate::lvm::{self, Dialect};
 
 /// Words of the test's frame.
+static BRANCH_COUNTER: AtomicU64 = AtomicU64::new(0);
+
 const LEFT: u32 = 32;
 const RIGHT: u32 = 40;
 const ADDRESS: u32 = 48;
@@ -75,6 +78,7 @@ fn operands(form: Form, counter: &Cell<u32>) -> Vec<Field> {
         Form::New => vec![Long(1), Short(8), Short(0), Short(RESULT)],
         Form::Service => shorts(&[Service::Barrier as u32, LEFT, RESULT]),
         Form::Tick => vec![Long(counter.as_ptr() as u64)],
+        Form::Count => vec![Long(BRANCH_COUNTER.as_ptr() as u64), Long(1)],
         Form::Return | Form::Leave | Form::Fail => Vec::new(),
     }
 }
@@ -108,8 +112,14 @@ fn depth_after(program: &Program, memory: &CoreMemory, handlers: &Handlers, opco
     context.bump.limit.set(if left == 1 { 0 } else { room + 64 });
     // SAFETY: the operands above name only these words of the frame, and `room`.
     unsafe {
-        let options =
-            Options { first_tick: None, profile: false, shared_memory: room, handlers, stop: &Stop::default() };
+        let options = Options {
+            first_tick: None,
+            profile: false,
+            branches: None,
+            shared_memory: room,
+            handlers,
+            stop: &Stop::default(),
+        };
         let interpreter = Interpreter::new(program, context, options);
         interpreter.entries[program.main].set(gauge_at);
         interpreter.by_address.borrow_mut().insert(code.start(), Rc::clone(&code));

@@ -127,6 +127,39 @@ pub struct Condition {
     pub left: Operand,
     pub right: Operand,
     pub domain: Domain,
+    pub source: BranchId,
+}
+
+/// The lvm branch that a condition comes from, if any, by which its profile is found. All count as equal, as it
+/// is no part of what a condition means.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BranchId(i32);
+
+impl BranchId {
+    pub fn at(instruction: u32) -> Self {
+        Self(i32::try_from(instruction).unwrap_or(0))
+    }
+
+    pub fn instruction(self) -> Option<u32> {
+        (self.0 != 0).then_some(self.0.unsigned_abs())
+    }
+
+    /// Whether the condition holds when the branch is not taken.
+    pub fn is_negated(self) -> bool {
+        self.0 < 0
+    }
+}
+
+impl PartialEq for BranchId {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for BranchId {}
+
+impl std::hash::Hash for BranchId {
+    fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -139,11 +172,15 @@ pub enum Domain {
 
 impl Condition {
     pub fn int(left: impl Into<Operand>, relation: Relation, right: impl Into<Operand>) -> Self {
-        Self { relation, left: left.into(), right: right.into(), domain: Domain::Signed }
+        Self { relation, left: left.into(), right: right.into(), domain: Domain::Signed, source: BranchId::default() }
     }
 
     pub fn unsigned(left: impl Into<Operand>, relation: Relation, right: impl Into<Operand>) -> Self {
         Self { domain: Domain::Unsigned, ..Self::int(left, relation, right) }
+    }
+
+    pub fn real(left: Operand, relation: Relation, right: Operand) -> Self {
+        Self { domain: Domain::Real, ..Self::int(left, relation, right) }
     }
 
     pub fn swapped(self) -> Self {
@@ -152,7 +189,8 @@ impl Condition {
 
     /// The opposite condition, which a comparison of reals does not have.
     pub fn negated(self) -> Option<Self> {
-        (self.domain != Domain::Real).then(|| Self { relation: self.relation.negated(), ..self })
+        let source = BranchId(-self.source.0);
+        (self.domain != Domain::Real).then(|| Self { relation: self.relation.negated(), source, ..self })
     }
 
     /// Its outcome, if the operands alone decide it.

@@ -91,6 +91,8 @@ pub enum Exit {
     Jump(Edge),
     /// Takes the first edge if the condition holds, else the second.
     Branch(Condition, [Edge; 2]),
+    /// Takes the edge with this index, which must exist.
+    Switch(Operand, Vec<Edge>),
     Return(Vec<Operand>),
     /// The run has ended before this point.
     #[default]
@@ -132,6 +134,7 @@ impl Exit {
         match self {
             Self::Jump(edge) => std::slice::from_ref(edge),
             Self::Branch(_, edges) => edges,
+            Self::Switch(_, edges) => edges,
             Self::Return(_) | Self::Unreachable => &[],
         }
     }
@@ -140,6 +143,7 @@ impl Exit {
         match self {
             Self::Jump(edge) => std::slice::from_mut(edge),
             Self::Branch(_, edges) => edges,
+            Self::Switch(_, edges) => edges,
             Self::Return(_) | Self::Unreachable => &mut [],
         }
     }
@@ -152,6 +156,7 @@ impl Exit {
     pub fn each_own_use(&self, visit: impl FnMut(Reg)) {
         match self {
             Self::Branch(test, _) => [test.left, test.right].into_iter().filter_map(Operand::reg).for_each(visit),
+            Self::Switch(index, _) => index.reg().into_iter().for_each(visit),
             Self::Return(values) => values.iter().filter_map(|value| value.reg()).for_each(visit),
             Self::Jump(_) | Self::Unreachable => {}
         }
@@ -166,6 +171,7 @@ impl Exit {
         let mut replace = |operand: &mut Operand| *operand = operand.reg().map_or(*operand, &mut map);
         match self {
             Self::Branch(test, _) => [&mut test.left, &mut test.right].into_iter().for_each(&mut replace),
+            Self::Switch(index, _) => replace(index),
             Self::Return(values) => values.iter_mut().for_each(&mut replace),
             Self::Jump(_) | Self::Unreachable => {}
         }

@@ -34,7 +34,7 @@ fn table(printer: Printer, id: BlockId, source_line: &dyn Fn(u32) -> Option<Stri
     let block = &printer.function.blocks[id];
     let last = match &block.exit {
         Exit::Branch(condition, _) => Some(format!("{} ?", printer.condition(condition))),
-        Exit::Return(_) => Some(printer.exit(&block.exit)),
+        Exit::Switch(..) | Exit::Return(_) => Some(printer.exit(&block.exit)),
         Exit::Jump(_) | Exit::Unreachable => None,
     };
     let title = if id == ENTRY { "start".into() } else { format!("b{}", id.0) };

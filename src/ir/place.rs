@@ -82,6 +82,11 @@ impl Place {
         Some(start(low)..start(high) + i64::from(bytes))
     }
 
+    /// Whether a machine's address can do its multiplication.
+    pub fn has_machine_scale(self) -> bool {
+        matches!(self.scale, 1 | 2 | 4 | 8)
+    }
+
     pub fn slot(self) -> Option<SlotId> {
         if let Base::Slot(slot) = self.base { Some(slot) } else { None }
     }

@@ -114,6 +114,7 @@ impl Printer<'_> {
             Exit::Branch(test, [yes, no]) => {
                 format!("if {} goto {} else {}", self.condition(test), edge(yes), edge(no))
             }
+            Exit::Switch(index, table) => format!("goto [{}][{}]", list(table, edge), self.operand(*index)),
             Exit::Return(values) => format!("return {}", list(values, |&value| self.operand(value))).trim_end().into(),
             Exit::Unreachable => "unreachable".into(),
         }

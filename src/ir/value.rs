@@ -32,6 +32,10 @@ impl Type {
         matches!(self, Self::Pointer | Self::Address)
     }
 
+    pub fn is_word(self) -> bool {
+        !matches!(self, Self::Vector { .. })
+    }
+
     /// What a reference is to the collector.
     pub fn root(self) -> Root {
         if self == Self::Pointer { Root::Pointer } else { Root::Address }

@@ -20,7 +20,7 @@ use super::frames::{FrameMap, FrameMaps};
 use super::listing::{SourceLines, listing};
 use super::lower::{self, Links};
 use super::{Allowance, Entry, align, stubs, x86_64};
-use crate::ir::{BlockId, FrameLayout, ProcedureId, Program, Table};
+use crate::ir::{BlockId, BranchProfile, FrameLayout, ProcedureId, Program, Table};
 use crate::opt::{self, Convention, Effort, Optimised, Optimiser};
 
 /// The native stack has this many bytes for recursion for each one that the interpreter's stack has.
@@ -31,6 +31,7 @@ pub struct Settings {
     /// Every collection must find alive exactly what it would in the interpreter.
     pub exact_heap: bool,
     pub disabled_passes: Vec<String>,
+    pub branches: Option<Arc<BranchProfile>>,
     /// Ends a long copy.
     pub stop: Option<Stop>,
     /// Whether loops and calls look at `stop` too.
@@ -124,8 +125,11 @@ impl Compiler {
             direct: program.procedures.beside(None),
             table: program.procedures.ids().map(|_| AtomicUsize::new(0)).collect(),
         };
-        let options =
-            opt::Options { exact_heap: settings.exact_heap, disabled_passes: settings.disabled_passes.clone() };
+        let options = opt::Options {
+            exact_heap: settings.exact_heap,
+            disabled_passes: settings.disabled_passes.clone(),
+            profile: settings.branches.clone(),
+        };
         let optimiser = Optimiser::new(Arc::clone(&program), options);
         let module = ManuallyDrop::new(module);
         let (exits, unpublished, unlinked) = Default::default();

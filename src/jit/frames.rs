@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use lucajit_runtime::{Root, Roots, ShapeId, WORD};
+use lucajit_runtime::{Root, Roots, ShapeId};
 
 use super::x86_64;
 use crate::ir::{Inlined, Site, SlotId, Test};
@@ -36,8 +36,8 @@ pub enum Trap {
 pub(super) struct Mark {
     pub site: Site,
     pub trap: Option<Trap>,
-    /// What the words of the spill area hold during a call here.
-    pub spilled: Vec<Root>,
+    /// The references in the save area during a call here, by their offsets.
+    pub roots: Vec<(u32, Root)>,
 }
 
 /// Offsets are from the frame pointer.
@@ -51,7 +51,7 @@ pub(super) struct FrameMap {
     pub inlined: Vec<Inlined>,
     /// Where each tail call counts its rounds.
     pub rounds: BTreeMap<SlotId, isize>,
-    pub spill_area: isize,
+    pub save_area: isize,
     /// The slots with pointers in them.
     pub native_slots: Vec<(isize, ShapeId)>,
     /// Those on the data stack, by their offsets from the address that is kept at `data_base`.
@@ -166,7 +166,7 @@ impl FrameMaps {
         self.walk(innermost, |map, mark, frame_pointer| {
             let at = |offset| frame_pointer.wrapping_add_signed(offset);
             roots.frames += 1;
-            mark.spilled.iter().enumerate().for_each(|(word, &root)| roots.add(at(map.spill_area) + word * WORD, root));
+            mark.roots.iter().for_each(|&(offset, root)| roots.add(at(map.save_area) + offset as usize, root));
             map.native_slots.iter().for_each(|&(offset, shape)| roots.add(at(offset), Root::Value(shape)));
             for &(offset, shape) in &map.data_slots {
                 // SAFETY: a function with such slots stores their base there before it does anything else.

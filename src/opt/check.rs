@@ -78,6 +78,7 @@ fn check_block(function: &Function, block: &Block, scope: &Scope) -> Checked {
     let exit_is_well_typed = match &block.exit {
         Exit::Return(values) => agree(values, &function.results),
         Exit::Branch(condition, _) => is_comparable(function, *condition, None),
+        Exit::Switch(index, _) => has_type(function, *index, Type::Int),
         _ => true,
     };
     let edges_are_well_typed = block.exit.edges().iter().all(|edge| {

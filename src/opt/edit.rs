@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::analysis::{Cfg, Loops, reverse_postorder};
+use super::analysis::{Cfg, Interval, Loops, reverse_postorder};
 use crate::ir::{
-    Binary, Block, BlockId, Condition, Edge, Exit, Function, Inst, Kind, Op, Operand, Place, Reg, Site, Table, Test,
-    Type,
+    Binary, Block, BlockId, Condition, Edge, Exit, Function, Inst, Kind, Op, Operand, Place, Reg, Site, Table, Type,
 };
 use crate::lvm::Relation;
 
@@ -35,10 +34,9 @@ impl Builder<'_> {
         self.value(kind.ty(), Op::Load(kind, place))
     }
 
-    /// The condition under which a check of range passes. Gives `None` for other checks, and for an empty range.
-    pub fn passes(&mut self, test: Test, value: Operand) -> Option<Condition> {
-        let (low, high) = test.bounds().filter(|(low, high)| low <= high)?;
-        Some(Condition::unsigned(self.int(Binary::Sub, value, low), Relation::Le, high.wrapping_sub(low)))
+    /// The condition that a value lies in a range.
+    pub fn is_within(&mut self, value: Operand, Interval { low, high }: Interval) -> Condition {
+        Condition::unsigned(self.int(Binary::Sub, value, low), Relation::Le, high.wrapping_sub(low))
     }
 
     pub fn int(&mut self, op: Binary, left: impl Into<Operand>, right: impl Into<Operand>) -> Operand {
@@ -75,6 +73,13 @@ impl Function {
     pub(super) fn block_like(&mut self, model: BlockId, exit: Exit) -> BlockId {
         let Block { site, heat, .. } = self.blocks[model];
         self.blocks.push(Block { site, heat, exit, ..Block::default() })
+    }
+
+    /// For a new parameter of a block.
+    pub(super) fn add_argument(&mut self, from: BlockId, to: BlockId, argument: Operand) {
+        for edge in self.blocks[from].exit.edges_mut().iter_mut().filter(|edge| edge.target == to) {
+            edge.arguments.push(argument);
+        }
     }
 
     /// Puts an empty block on an edge.
@@ -133,6 +138,39 @@ impl Function {
             self.blocks[id].exit = exit;
         }
         self.blocks.values_mut().skip(1).for_each(|block| block.params.retain(|&param| keep(param)));
+    }
+
+    /// If a block branches around one that ends the run: the condition for going on, and the number of that edge.
+    pub(super) fn test_for_failure(&self, block: BlockId) -> Option<(Condition, usize)> {
+        let Exit::Branch(condition, edges) = &self.blocks[block].exit else { return None };
+        match edges.each_ref().map(|edge| self.blocks[edge.target].exit == Exit::Unreachable) {
+            [false, true] => Some((*condition, 0)),
+            [true, false] => Some((condition.negated()?, 1)),
+            _ => None,
+        }
+    }
+
+    /// Numbers the registers anew if most are no longer used, since every analysis has a table of them all.
+    pub(super) fn drop_unused_regs(&mut self) {
+        const LEAST_UNUSED: usize = 200;
+        let defined = self.blocks.values().map(|block| block.defined().count()).sum::<usize>();
+        if self.regs.len() < self.variables.len() + 2 * defined + LEAST_UNUSED {
+            return;
+        }
+        let mut numbers: Table<Reg, Reg> = self.regs.ids().collect();
+        let mut regs: Table<Reg, Type> = self.regs.values().take(self.variables.len()).copied().collect();
+        let mut names = FxHashMap::default();
+        for reg in self.blocks.values().flat_map(Block::defined).filter(|&reg| self.variables.get(reg).is_none()) {
+            numbers[reg] = regs.push(self.regs[reg]);
+            names.extend(self.names.get(&reg).map(|&name| (numbers[reg], name)));
+        }
+        for block in self.blocks.values_mut() {
+            block.map_uses(|reg| numbers[reg].into());
+            let results = block.insts.iter_mut().flat_map(|inst| &mut inst.results);
+            block.params.iter_mut().chain(results).for_each(|reg| *reg = numbers[*reg]);
+        }
+        self.regs = regs;
+        self.names = names;
     }
 
     /// Drops unreachable blocks and numbers the rest in reverse postorder, as the analyses expect.

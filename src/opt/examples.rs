@@ -21,8 +21,12 @@ const NO_CHANGE: &str = "the pass does nothing to this code";
 const MOST_LINES: usize = 18;
 
 /// The passes that would hide what another one does, or make its example long.
-const IN_THE_WAY: &[(&str, &[&str])] =
-    &[("base-cases", &["inline"]), ("thread-jumps", &["if-convert"]), ("constants", &["unroll"])];
+const IN_THE_WAY: &[(&str, &[&str])] = &[
+    ("base-cases", &["inline"]),
+    ("thread-jumps", &["if-convert"]),
+    ("constants", &["unroll"]),
+    ("flatten", &["promote"]),
+];
 
 #[test]
 fn each_pass_opens_with_a_true_example() {

@@ -22,15 +22,16 @@ mod pipeline;
 mod planted_faults;
 mod prepare;
 mod runner;
+mod saves;
 mod scope;
 mod ssa;
 #[cfg(test)]
 mod tests;
 
-pub use analysis::Survivors;
 pub use convention::Convention;
 pub use entries::FrameInput;
 pub use layout::Layout;
 pub use optimiser::{Optimised, Optimiser, Options};
 pub use passes::names as pass_names;
 pub use pipeline::Effort;
+pub use saves::{Pause, Saves};

@@ -9,15 +9,16 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use super::analysis::{Interval, Passing, Summaries, Survivors};
+use super::analysis::{Interval, Passing, Summaries};
 use super::convention::Convention;
 use super::entries::{self, FrameInput};
 use super::layout::{Layout, lay_out};
 use super::pipeline::{self, Effort};
 use super::runner::{Draft, History, Runner, Snapshot};
+use super::saves::Saves;
 use super::scope::{Bodies, Scope};
 use super::{passes, prepare, ssa};
-use crate::ir::{BlockId, FrameLayout, Function, Op, ProcedureId, Program, Table};
+use crate::ir::{BlockId, BranchProfile, FrameLayout, Function, Op, ProcedureId, Program, Table};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -25,6 +26,7 @@ pub struct Options {
     pub exact_heap: bool,
     /// The names of passes that must not run.
     pub disabled_passes: Vec<String>,
+    pub profile: Option<Arc<BranchProfile>>,
 }
 
 pub struct Optimiser {
@@ -53,7 +55,7 @@ pub struct Optimised {
     /// If it takes over an interpreted frame: where each parameter is. It gets only the frame's address.
     pub inputs: Option<Vec<FrameInput>>,
     pub layout: Table<BlockId, Layout>,
-    pub survivors: Survivors,
+    pub saves: Saves,
     /// How many of the first slots the interpreter has too. The optimiser has added the rest.
     pub declared_slots: usize,
     /// Whether a run can have many of its frames at once.
@@ -147,7 +149,15 @@ impl Optimiser {
 
     fn scope_with<'a>(&'a self, procedure: ProcedureId, summaries: &'a Summaries) -> Scope<'a> {
         let disabled = &self.options.disabled_passes;
-        Scope { program: &self.program, summaries, bodies: self, procedure, parameter_ranges: &[], disabled }
+        Scope {
+            program: &self.program,
+            summaries,
+            bodies: self,
+            procedure,
+            parameter_ranges: &[],
+            profile: self.options.profile.as_deref(),
+            disabled,
+        }
     }
 
     fn runner<'a>(&'a self, draft: Draft, scope: Scope<'a>) -> Runner<'a> {
@@ -165,11 +175,10 @@ impl Optimiser {
         declared_slots: usize,
         inputs: Option<Vec<FrameInput>>,
     ) -> Optimised {
-        let Draft { mut function, passes, checks_removed, .. } = draft;
-        function.add_preheaders();
+        let Draft { function, passes, checks_removed, .. } = draft;
         Optimised {
-            layout: lay_out(&function),
-            survivors: Survivors::of(&function, &self.scope(id).memory(&function)),
+            layout: lay_out(&function, &self.scope(id)),
+            saves: Saves::of(&function, &self.scope(id)),
             is_recursive: self.summaries()[id].cycle.is_some(),
             function,
             inputs,

@@ -6,8 +6,10 @@ use super::runner::Runner;
 /// A larger function is only cleaned, so that it gets less optimisation instead of a long wait.
 pub const LARGEST_OPTIMISED: usize = 20_000;
 
-/// How many levels of calls may be inlined, and of `IF`s converted.
-const INLINING_DEPTH: usize = 4;
+/// How many levels of calls may be inlined, of loops flattened, of tests passed and of `IF`s converted.
+const INLINING_DEPTH: usize = 5;
+const FLATTENING_DEPTH: usize = 2;
+const THREADING_DEPTH: usize = 2;
 const CONVERSION_DEPTH: usize = 3;
 
 /// How much a function may be changed. Each level makes its frame smaller than the one before.
@@ -36,16 +38,19 @@ pub fn simplify_locals(runner: &mut Runner) {
 }
 
 pub fn optimise(runner: &mut Runner, effort: Effort) {
-    if effort != Effort::Least && runner.function.size() <= LARGEST_OPTIMISED {
-        if effort == Effort::Full {
-            remove_calls(runner);
-        }
-        remove_checks(runner);
-        shape_loops(runner);
-    } else {
+    if effort == Effort::Least || runner.function.size() > LARGEST_OPTIMISED {
         runner.run(DIVIDE);
+        runner.run_without_cleaning(CONSTANTS);
+        return;
     }
-    runner.run_without_cleaning(CONSTANTS);
+    if effort == Effort::Full {
+        remove_calls(runner);
+    }
+    straighten(runner);
+    if runner.function.has_loops() {
+        empty_loops(runner);
+    }
+    prepare_for_the_machine(runner);
 }
 
 fn remove_calls(runner: &mut Runner) {
@@ -60,14 +65,28 @@ fn remove_calls(runner: &mut Runner) {
     runner.run(SHARE_SLOTS);
 }
 
-/// Values come out of memory first, so that ranges can follow them, and again once no check is in the way.
-fn remove_checks(runner: &mut Runner) {
-    runner.run(THREAD_JUMPS);
+/// Values come out of memory first, so that ranges can follow them.
+fn straighten(runner: &mut Runner) {
     runner.run(PROMOTE);
     runner.run(FORWARD);
+    runner.repeat(THREAD_JUMPS, THREADING_DEPTH);
     runner.run(RANGES);
     runner.run(ROTATE);
+    if runner.repeat(FLATTEN, FLATTENING_DEPTH) {
+        runner.run(SPLIT_SLOTS);
+        runner.run(FORWARD);
+        runner.run(THREAD_JUMPS);
+    }
+}
+
+/// Takes tests, checks and accesses out of loops. Each that goes may let another follow.
+fn empty_loops(runner: &mut Runner) {
     runner.run(HOIST);
+    let unswitched = runner.run(UNSWITCH);
+    let converted = runner.repeat(IF_CONVERT, CONVERSION_DEPTH);
+    if unswitched || converted {
+        runner.run(HOIST);
+    }
     if runner.run(VERSION) {
         runner.run(HOIST);
         runner.run(RANGES);
@@ -76,21 +95,22 @@ fn remove_checks(runner: &mut Runner) {
     runner.run(FORWARD);
 }
 
-fn shape_loops(runner: &mut Runner) {
+fn prepare_for_the_machine(runner: &mut Runner) {
     if runner.run(SHARE_BASES) {
         runner.run(HOIST);
     }
     runner.run(DIVIDE);
-    for _ in 0..CONVERSION_DEPTH {
-        if !runner.run(IF_CONVERT) {
-            break;
-        }
-    }
+    runner.repeat(IF_CONVERT, CONVERSION_DEPTH);
     runner.run(VECTORISE);
     runner.run(CARRY);
+    runner.run(REDUCE);
     runner.run(UNROLL);
+    runner.run(MERGE_CHECKS);
     if runner.run(SCALE) {
         runner.run(HOIST);
     }
+    runner.run(DEAD_STORES);
     runner.run(SHORTEN_SKIPS);
+    runner.run_without_cleaning(CONSTANTS);
+    runner.run_without_cleaning(SWITCH);
 }

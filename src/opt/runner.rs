@@ -60,6 +60,11 @@ impl<'a> Runner<'a> {
         changed
     }
 
+    /// Runs a pass until it changes nothing, or this many times. Gives whether it changed anything.
+    pub fn repeat(&mut self, pass: Pass, most: usize) -> bool {
+        (0..most).take_while(|_| self.run(pass)).count() > 0
+    }
+
     pub fn run_without_cleaning(&mut self, pass: Pass) -> bool {
         let changed = self.scope.allows(pass.name) && (pass.run)(&mut self.function, &self.scope);
         if changed {
@@ -75,6 +80,7 @@ impl<'a> Runner<'a> {
     pub fn clean(&mut self) {
         let mut function = std::mem::take(&mut self.function);
         passes::clean(&mut function, &self.scope, |pass, function| self.inspect(pass.name, function));
+        function.drop_unused_regs();
         self.function = function;
     }
 

@@ -1,7 +1,11 @@
 //! What a pass can know beyond the function that it works on.
 
-use super::analysis::{Interval, Memory, Summaries};
-use crate::ir::{Function, ProcedureId, Program};
+use super::analysis::{Cfg, Frequencies, Interval, Loops, Memory, Summaries};
+use crate::ir::{BranchProfile, Function, ProcedureId, Program};
+
+/// For each call of a procedure that is called often, and for the one run of the main program.
+const FREQUENT: f32 = 0.06;
+const FREQUENT_IN_MAIN: f32 = 2.0;
 
 /// Gives other procedures, for inlining.
 pub trait Bodies {
@@ -21,6 +25,7 @@ pub struct Scope<'a> {
     pub procedure: ProcedureId,
     /// As far as they are known.
     pub parameter_ranges: &'a [Interval],
+    pub profile: Option<&'a BranchProfile>,
     /// The names of the passes that must not run.
     pub disabled: &'a [String],
 }
@@ -28,6 +33,17 @@ pub struct Scope<'a> {
 impl<'a> Scope<'a> {
     pub fn memory(&self, function: &Function) -> Memory<'a> {
         Memory::new(function, self.summaries, self.summaries.targets(self.procedure))
+    }
+
+    pub fn frequencies(&self, function: &Function, cfg: &Cfg, loops: &Loops) -> Frequencies {
+        Frequencies::of(function, cfg, loops, |condition| {
+            self.profile.map_or([0, 0], |profile| profile.outcomes(self.program, condition.source))
+        })
+    }
+
+    /// Whether code that runs this often is worth making larger.
+    pub fn is_frequent(&self, frequency: f32) -> bool {
+        frequency >= if self.procedure == self.program.main { FREQUENT_IN_MAIN } else { FREQUENT }
     }
 
     pub fn allows(&self, pass: &str) -> bool {

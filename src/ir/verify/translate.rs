@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::operands::{Operands, Pending};
 use super::scope::array_of;
 use crate::ir::{
-    Base, Binary, Block, BlockId, Bounds, CORE_NUMBER, Condition, Domain, ENTRY, Exit, Function, Kind, Op, Operand,
-    Place, ProcedureId, Program, Service, Storage, Test, Type, Unary,
+    Base, Binary, Block, BlockId, Bounds, BranchId, CORE_NUMBER, Condition, Domain, ENTRY, Exit, Function, Kind, Op,
+    Operand, Place, ProcedureId, Program, Service, Storage, Test, Type, Unary,
 };
 use crate::lvm::{self, IntegerOp, RealOp, Relation, Scalar, SymbolId, Trunc, WordSize};
 
@@ -258,7 +258,7 @@ impl Translator<'_> {
         [left, right].into_iter().filter_map(Operand::reg).for_each(|reg| self.code.release(reg));
         let edges = [at.wrapping_add_signed(offset as isize), at + 1].map(|target| self.reach(target).into());
         let domain = if scalar == Scalar::Real { Domain::Real } else { Domain::Signed };
-        Exit::Branch(Condition { relation, left, right, domain }, edges)
+        Exit::Branch(Condition { relation, left, right, domain, source: BranchId::at(at as u32) }, edges)
     }
 
     fn call(&mut self, callee: ProcedureId) {

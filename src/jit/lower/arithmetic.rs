@@ -46,23 +46,15 @@ impl Lowering<'_> {
         {
             return product;
         }
-        let x = if op.is_division() { self.loose(left) } else { self.value(left) };
-        let y = self.value(right);
+        if op.is_division() {
+            return self.division(op, left, right);
+        }
+        let (x, y) = (self.value(left), self.value(right));
         let ins = self.builder.ins();
         match op {
             Binary::Add => ins.iadd(x, y),
             Binary::Sub => ins.isub(x, y),
             Binary::Mul => ins.imul(x, y),
-            Binary::Div => self.signed_quotient(x, y),
-            Binary::Mod => ins.srem(x, y),
-            Binary::DivUnsigned => ins.udiv(x, y),
-            Binary::ModUnsigned => ins.urem(x, y),
-            Binary::DivNarrow | Binary::ModNarrow => {
-                let [x, y] = [x, y].map(|operand| self.builder.ins().ireduce(I32, operand));
-                let narrow =
-                    if op == Binary::DivNarrow { self.builder.ins().udiv(x, y) } else { self.builder.ins().urem(x, y) };
-                self.builder.ins().uextend(I64, narrow)
-            }
             // The first factor is tied to a register, and that should be the constant.
             Binary::MulHigh => ins.smulhi(y, x),
             Binary::MulHighUnsigned => ins.umulhi(y, x),
@@ -74,32 +66,8 @@ impl Lowering<'_> {
             Binary::SubReal => ins.fsub(x, y),
             Binary::MulReal => ins.fmul(x, y),
             Binary::DivReal => ins.fdiv(x, y),
-            Binary::DivFloor | Binary::ModFloor | Binary::DivEuclid | Binary::ModEuclid => self.rounded(op, x, y),
+            _ => unreachable!("it is a division"),
         }
-    }
-
-    /// Corrects a truncating division when its remainder has the wrong sign.
-    fn rounded(&mut self, op: Binary, x: Value, y: Value) -> Value {
-        let quotient = self.signed_quotient(x, y);
-        let builder = &mut self.builder;
-        let product = builder.ins().imul(quotient, y);
-        let rest = builder.ins().isub(x, product);
-        // By how much the quotient is too large.
-        let excess = if matches!(op, Binary::DivFloor | Binary::ModFloor) {
-            let signs = builder.ins().bxor(rest, y);
-            let signs_differ = builder.ins().ushr_imm_u(signs, 63);
-            builder.ins().select(rest, signs_differ, rest)
-        } else {
-            let divisor_sign = builder.ins().sshr_imm_u(y, 63);
-            let direction = builder.ins().bor_imm_u(divisor_sign, 1);
-            let is_negative = builder.ins().sshr_imm_u(rest, 63);
-            builder.ins().band(direction, is_negative)
-        };
-        if op.is_quotient() {
-            return builder.ins().isub(quotient, excess);
-        }
-        let correction = builder.ins().imul(excess, y);
-        builder.ins().iadd(rest, correction)
     }
 
     /// A factor at or beside a power of two takes at most two quick steps.
@@ -114,19 +82,6 @@ impl Lowering<'_> {
             1 => self.builder.ins().iadd(x, shifted),
             _ => self.builder.ins().isub(shifted, x),
         })
-    }
-
-    /// The machine would trap on the least integer divided by -1, so a divisor of -1 negates instead.
-    fn signed_quotient(&mut self, x: Value, y: Value) -> Value {
-        let (negates, done) = (self.builder.ins().icmp_imm_s(IntCC::Equal, y, -1), self.builder.create_block());
-        let quotient = self.builder.append_block_param(done, I64);
-        self.rarely(negates, |this| {
-            let negated = this.builder.ins().ineg(x);
-            this.builder.ins().jump(done, &[negated.into()]);
-        });
-        let divided = self.builder.ins().sdiv(x, y);
-        self.join(done, divided);
-        quotient
     }
 
     /// Whether a condition has this outcome.
@@ -156,10 +111,7 @@ impl Lowering<'_> {
             Test::Within { low, high, .. } if low <= high => self.is_outside(x, low, high),
             Test::Within { .. } | Test::Never(_) => self.builder.ins().iconst(I8, 1),
             Test::NotNull | Test::Divisor => self.builder.ins().icmp_imm_s(IntCC::Equal, x, 0),
-            Test::RealDivisor => {
-                let zero = self.builder.ins().f64const(0.0);
-                self.builder.ins().fcmp(FloatCC::Equal, x, zero)
-            }
+            Test::RealDivisor => return self.check_real_divisor(x, [first, second]),
             Test::FitsInt { bits } => {
                 let least = self.builder.ins().f64const(-Test::int_limit(bits));
                 let too_small = self.builder.ins().fcmp(FloatCC::UnorderedOrLessThan, x, least);
@@ -183,8 +135,23 @@ impl Lowering<'_> {
                 overflows
             }
         };
-        let is_binary = matches!(test, Test::Divisor | Test::RealDivisor | Test::Exact(_));
+        let is_binary = matches!(test, Test::Divisor | Test::Exact(_));
         self.fail_if(fails, Trap::Check(test), &[first, second][..1 + usize::from(is_binary)]);
+    }
+
+    /// Telling zero from NaN takes a second branch, so that is left to the rare path.
+    fn check_real_divisor(&mut self, divisor: Value, operands: [Operand; 2]) {
+        let zero = self.builder.ins().f64const(0.0);
+        let is_suspect = self.builder.ins().fcmp(FloatCC::UnorderedOrEqual, divisor, zero);
+        let done = self.builder.create_block();
+        self.rarely(is_suspect, |this| {
+            let is_zero = this.builder.ins().fcmp(FloatCC::Ordered, divisor, divisor);
+            this.fail_if(is_zero, Trap::Check(Test::RealDivisor), &operands);
+            this.builder.ins().jump(done, &[]);
+        });
+        self.builder.ins().jump(done, &[]);
+        self.builder.seal_block(done);
+        self.enter(done);
     }
 
     fn is_outside(&mut self, x: Value, low: i64, high: i64) -> Value {

@@ -1,7 +1,6 @@
 //! Calls, allocation and failures: all that leaves the function's own code.
 //!
-//! Around a call that may collect, each live reference is stored in the spill area and loaded again.
-//! Doing that by hand keeps it out of the hot path when the call is rare.
+//! Around a call, values are stored in the frame's save area and loaded again, as the optimiser's [`Pause`] says.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I64};
@@ -15,12 +14,13 @@ use super::{Lowering, field, machine_type, signature};
 use crate::ir::{Operand, ProcedureId, Reg, Service, Type};
 use crate::jit::frames::Mark;
 use crate::jit::{Trap, native, stubs};
+use crate::opt::Pause;
 
 impl Lowering<'_> {
-    pub(super) fn call(&mut self, callee: ProcedureId, operands: &[Operand], results: &[Reg], survivors: &[Reg]) {
+    pub(super) fn call(&mut self, callee: ProcedureId, operands: &[Operand], results: &[Reg], pause: &Pause) {
         let arguments = self.pass(operands);
         let links = self.environment.links;
-        let call = self.pausing(survivors, |this| match links.direct[callee] {
+        let call = self.pausing(pause, |this| match links.direct[callee] {
             Some(function) => {
                 let function = this.import(function);
                 this.builder.ins().call(function, &arguments)
@@ -46,7 +46,7 @@ impl Lowering<'_> {
         let mut top = None;
         for (&operand, offset) in operands.iter().zip(offsets) {
             let Some(offset) = offset else {
-                in_registers.push(self.loose(operand));
+                in_registers.push(self.value(operand));
                 continue;
             };
             let top = *top.get_or_insert_with(|| self.field(field!(data_top)));
@@ -56,18 +56,18 @@ impl Lowering<'_> {
         in_registers
     }
 
-    pub(super) fn interpret(&mut self, operands: &[Operand], survivors: &[Reg]) {
+    pub(super) fn interpret(&mut self, operands: &[Operand], pause: &Pause) {
         let buffer = stack_slot(&mut self.builder, operands.len() * WORD);
         for (value, offset) in self.values(operands).into_iter().zip((0..).step_by(WORD)) {
             self.builder.ins().stack_store(I64, value, buffer, offset);
         }
         let arguments = self.builder.ins().stack_addr(I64, buffer, 0);
-        self.pausing(survivors, |this| this.request(this.environment.links.request, native::INTERPRET, &[arguments]));
+        self.pausing(pause, |this| this.request(this.environment.links.request, native::INTERPRET, &[arguments]));
     }
 
-    pub(super) fn service(&mut self, service: Service, argument: Operand, result: Option<Reg>, survivors: &[Reg]) {
+    pub(super) fn service(&mut self, service: Service, argument: Operand, result: Option<Reg>, pause: &Pause) {
         let argument = self.bits(argument);
-        self.pausing(survivors, |this| this.request(this.environment.links.request, service as u32, &[argument]));
+        self.pausing(pause, |this| this.request(this.environment.links.request, service as u32, &[argument]));
         if let Some(reg) = result {
             let (ty, context) = (machine_type(self.function.regs[reg]), self.context());
             let value = self.builder.ins().load(ty, MemFlagsData::trusted(), context, field!(result));
@@ -75,7 +75,7 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn new_object(&mut self, allocation: u32, survivors: &[Reg]) -> Value {
+    pub(super) fn new_object(&mut self, allocation: u32, pause: &Pause) -> Value {
         let program = self.environment.program;
         let (shapes, shape) = (&program.types.shapes, program.allocations[allocation as usize].shape);
         let done = self.builder.create_block();
@@ -87,7 +87,7 @@ impl Lowering<'_> {
         let is_full = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
         self.rarely(is_full, |this| {
             let (stub, allocation) = (this.environment.links.rare_request, this.int(allocation.into()));
-            this.pausing(survivors, |this| this.request(stub, Service::Allocate as u32, &[allocation]));
+            this.pausing(pause, |this| this.request(stub, Service::Allocate as u32, &[allocation]));
             let allocated = this.field(field!(result));
             this.builder.ins().jump(done, &[allocated.into()]);
         });
@@ -103,7 +103,7 @@ impl Lowering<'_> {
     pub(super) fn grow_stack_if(&mut self, beyond: IntCC, top: Value, limit: Value, request: u32) {
         let (is_beyond, done) = (self.builder.ins().icmp(beyond, top, limit), self.builder.create_block());
         self.rarely(is_beyond, |this| {
-            this.pausing(&[], |this| this.request(this.environment.links.rare_request, request, &[top]));
+            this.pausing(&Pause::default(), |this| this.request(this.environment.links.rare_request, request, &[top]));
             this.builder.ins().jump(done, &[]);
         });
         self.builder.ins().jump(done, &[]);
@@ -129,7 +129,7 @@ impl Lowering<'_> {
     /// Each failure has its own block: a shared one makes Cranelift quadratic.
     pub(super) fn fail_if(&mut self, fails: Value, trap: Trap, operands: &[Operand]) {
         self.rarely(fails, |this| {
-            this.mark(Mark { site: this.site, trap: Some(trap), spilled: Vec::new() });
+            this.mark(Mark { site: this.site, trap: Some(trap), roots: Vec::new() });
             let operands: Vec<Value> = operands.iter().map(|&operand| this.bits(operand)).collect();
             this.request(this.environment.links.rare_request, native::FAIL, &operands);
             this.give_up();
@@ -143,10 +143,10 @@ impl Lowering<'_> {
         self.builder.ins().brif(condition, rare, &[], usual, &[]);
         self.builder.seal_block(rare);
         self.builder.seal_block(usual);
-        let outside = (std::mem::replace(&mut self.is_cold, true), self.context.take());
+        let was_cold = std::mem::replace(&mut self.is_cold, true);
         self.enter(rare);
         fill(self);
-        (self.is_cold, self.context) = outside;
+        self.is_cold = was_cold;
         self.enter(usual);
     }
 
@@ -157,20 +157,16 @@ impl Lowering<'_> {
         self.enter(block);
     }
 
-    /// Makes a call during which the `survivors` may move, and the run may end.
-    fn pausing(&mut self, survivors: &[Reg], call: impl FnOnce(&mut Self) -> clif::Inst) -> clif::Inst {
-        let offsets = (0..).step_by(WORD);
-        for (&reg, offset) in survivors.iter().zip(offsets.clone()) {
-            let value = self.value(reg.into());
-            self.builder.ins().stack_store(I64, value, self.frame.spill_area, offset);
-        }
-        let spilled = survivors.iter().map(|&reg| self.function.regs[reg].root()).collect();
-        self.mark(Mark { site: self.site, trap: None, spilled });
+    /// Makes a call during which objects may move, and the run may end.
+    fn pausing(&mut self, pause: &Pause, call: impl FnOnce(&mut Self) -> clif::Inst) -> clif::Inst {
+        pause.stores.iter().for_each(|&reg| self.save(reg));
+        let roots = pause.roots.iter().map(|&reg| (self.home(reg), self.function.regs[reg].root())).collect();
+        self.mark(Mark { site: self.site, trap: None, roots });
         let call = call(self);
-        self.context = None;
-        for (&reg, offset) in survivors.iter().zip(offsets) {
-            let value = self.builder.ins().stack_load(I64, I64, self.frame.spill_area, offset);
-            self.define(reg, value);
+        for &reg in &pause.loads {
+            let (ty, home) = (machine_type(self.function.regs[reg]), self.home(reg));
+            let value = self.builder.ins().stack_load(I64, ty, self.frame.save_area, home as i32);
+            self.assign(reg, value);
         }
         if !self.environment.links.jumps_to_landing {
             let stopped = self.field(field!(stopped));
@@ -178,6 +174,16 @@ impl Lowering<'_> {
         }
         self.profiled_line = None;
         call
+    }
+
+    pub(super) fn save(&mut self, reg: Reg) {
+        let (value, home) = (self.value(reg.into()), self.home(reg));
+        self.builder.ins().stack_store(I64, value, self.frame.save_area, home as i32);
+    }
+
+    /// A register's offset in the save area.
+    fn home(&self, reg: Reg) -> u32 {
+        self.saves.homes[reg].expect("whatever is saved has a home") * WORD as u32
     }
 
     /// Ends a block that comes after the end of the run.

@@ -1,4 +1,4 @@
-//! The frame of a compiled function: its slots, its spill area, and its prologue.
+//! The frame of a compiled function: its slots, its save area, and its prologue.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -35,7 +35,7 @@ pub struct FramePlan {
     data_bytes: u32,
     /// Holds the start of the function's part of the data stack, if the collector needs it.
     data_base: Option<StackSlot>,
-    pub(super) spill_area: StackSlot,
+    pub(super) save_area: StackSlot,
     marks: Vec<Mark>,
     inlined: Vec<Inlined>,
 }
@@ -45,14 +45,14 @@ pub(super) fn stack_slot(builder: &mut FunctionBuilder, bytes: usize) -> StackSl
 }
 
 impl FramePlan {
-    pub(super) fn new(optimised: &Optimised, most_spilled: usize, builder: &mut FunctionBuilder) -> Self {
+    pub(super) fn new(optimised: &Optimised, builder: &mut FunctionBuilder) -> Self {
         let function = &optimised.function;
         let mut plan = Self {
             locations: function.slots.beside(Location::Unused),
             with_pointers: Vec::new(),
             data_bytes: 0,
             data_base: None,
-            spill_area: stack_slot(builder, most_spilled * WORD),
+            save_area: stack_slot(builder, optimised.saves.home_count as usize * WORD),
             marks: vec![Mark::default()],
             inlined: function.inlined.clone(),
         };
@@ -94,7 +94,7 @@ impl FramePlan {
             frame_bytes: layout.frame_to_fp_offset + 2 * WORD as u32,
             marks: self.marks,
             inlined: self.inlined,
-            spill_area: offset(self.spill_area),
+            save_area: offset(self.save_area),
             data_base: self.data_base.map_or(0, offset),
             ..FrameMap::default()
         };
@@ -120,7 +120,7 @@ impl Lowering<'_> {
         let calls = self.function.insts().any(|inst| matches!(inst.op, Op::Call(..) | Op::Interpret(_)));
         match inputs {
             Some(inputs) => self.take_over_frame(inputs),
-            None => self.take_arguments(calls),
+            None => self.take_arguments(),
         }
         // A leaf fits in the slack below the limit.
         if calls {
@@ -161,7 +161,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn take_arguments(&mut self, calls: bool) {
+    fn take_arguments(&mut self) {
         let mut in_registers = self.builder.block_params(self.blocks[ENTRY]).to_vec().into_iter();
         let mut top = None;
         for (&param, offset) in self.function.params().iter().zip(offsets_in_memory(self.function.param_types())) {
@@ -169,9 +169,7 @@ impl Lowering<'_> {
                 let top = *top.get_or_insert_with(|| self.field(field!(data_top)));
                 self.builder.ins().load(machine_type(self.function.regs[param]), flags(), top, offset)
             } else {
-                let value = in_registers.next().expect("the signature has it");
-                // It need not stay in the register that the next call wants for its own argument.
-                if calls && self.uses[param] > 1 { self.copy(value) } else { value }
+                in_registers.next().expect("the signature has it")
             };
             self.define(param, value);
         }

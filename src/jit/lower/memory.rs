@@ -122,7 +122,6 @@ impl Lowering<'_> {
     fn call_library(&mut self, function: usize, arguments: &[Value]) {
         let convention = cranelift_module::Module::isa(self.module).default_call_conv();
         call_address(&mut self.builder, convention, function, arguments);
-        self.context = None;
     }
 
     fn shared_word(&mut self, index: Operand) -> Value {

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod calls;
 mod convention;
+mod division;
 mod frame;
 mod memory;
 
@@ -10,7 +11,7 @@ use std::sync::atomic::AtomicUsize;
 
 pub use convention::{entry_signature, signature};
 use cranelift_codegen::ir::types::{F64, F64X2, I8X16, I32, I64, I64X2};
-use cranelift_codegen::ir::{self as clif, BlockArg, FuncRef, InstBuilder, SourceLoc, Value};
+use cranelift_codegen::ir::{self as clif, BlockArg, FuncRef, InstBuilder, JumpTableData, SourceLoc, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
@@ -20,10 +21,10 @@ use rustc_hash::FxHashMap;
 use super::frames::Mark;
 use super::{Settings, stubs};
 use crate::ir::{
-    Base, Binary, BlockId, Condition, ENTRY, Edge, Exit, Function, Heat, Inst, Kind, Op, Operand, Place, ProcedureId,
+    Base, Binary, BlockId, Condition, ENTRY, Edge, Exit, Function, Inst, Kind, Op, Operand, Place, ProcedureId,
     Program, Reg, Site, Table, Type,
 };
-use crate::opt::{Layout, Optimised, Optimiser, Survivors};
+use crate::opt::{Layout, Optimised, Optimiser, Pause, Saves};
 
 /// The offset of a field of the context.
 macro_rules! field {
@@ -74,25 +75,21 @@ pub fn lower(optimised: &Optimised, environment: Environment, module: &mut JITMo
     builder.append_block_params_for_function_params(blocks[ENTRY]);
     builder.switch_to_block(blocks[ENTRY]);
 
-    let survivors = &optimised.survivors;
-    let mut homes = function.regs.beside(Home::Unset);
-    for &reg in survivors.all().flatten() {
-        if let Home::Unset = homes[reg] {
-            homes[reg] = Home::Movable(builder.declare_var(I64));
-        }
+    let saves = &optimised.saves;
+    let mut held = function.regs.beside(Held::Unset);
+    for (reg, _) in saves.homes.iter().filter(|(_, home)| home.is_some()) {
+        held[reg] = Held::Saved(builder.declare_var(machine_type(function.regs[reg])));
     }
-    let most_spilled = survivors.all().map(<[Reg]>::len).max().unwrap_or(0);
     let mut lowering = Lowering {
-        context: None,
-        loop_contexts: FxHashMap::default(),
-        uses: function.use_counts(),
-        frame: FramePlan::new(optimised, most_spilled, &mut builder),
+        layout: &optimised.layout,
+        saves,
+        frame: FramePlan::new(optimised, &mut builder),
         builder,
         module,
         environment,
         function,
         blocks,
-        homes,
+        held,
         imports: FxHashMap::default(),
         data_base: None,
         site: Site::default(),
@@ -104,7 +101,7 @@ pub fn lower(optimised: &Optimised, environment: Environment, module: &mut JITMo
     lowering.prologue(optimised.inputs.as_deref());
     let loop_heads = function.backward_targets();
     for id in function.blocks.ids() {
-        lowering.block(id, loop_heads[id], survivors, &optimised.layout);
+        lowering.block(id, loop_heads[id]);
     }
     let Lowering { mut builder, frame, module, .. } = lowering;
     builder.seal_all_blocks();
@@ -114,11 +111,11 @@ pub fn lower(optimised: &Optimised, environment: Environment, module: &mut JITMo
 
 /// How a register is represented.
 #[derive(Clone, Copy)]
-enum Home {
+enum Held {
     Unset,
     Value(Value),
-    /// A reference that outlives a possible collection, and gets a new value after each.
-    Movable(Variable),
+    /// It outlives a call, and gets a new value when it is loaded again.
+    Saved(Variable),
 }
 
 struct Lowering<'a> {
@@ -127,13 +124,11 @@ struct Lowering<'a> {
     environment: Environment<'a>,
     function: &'a Function,
     blocks: Table<BlockId, clif::Block>,
-    homes: Table<Reg, Home>,
+    held: Table<Reg, Held>,
     imports: FxHashMap<FuncId, FuncRef>,
     frame: FramePlan,
-    /// A copy of the pinned register that is at hand, and those made before tight loops.
-    context: Option<Value>,
-    loop_contexts: FxHashMap<BlockId, Value>,
-    uses: Table<Reg, u32>,
+    layout: &'a Table<BlockId, Layout>,
+    saves: &'a Saves,
     /// The start of this function's part of the data stack, if it has one.
     data_base: Option<Value>,
     site: Site,
@@ -152,11 +147,11 @@ impl Lowering<'_> {
         }
     }
 
-    fn block(&mut self, id: BlockId, is_loop_head: bool, survivors: &Survivors, layout: &Table<BlockId, Layout>) {
-        self.context = layout[id].preheader.map(|preheader| self.loop_contexts[&preheader]);
+    fn block(&mut self, id: BlockId, is_loop_head: bool) {
         let block = &self.function.blocks[id];
-        let is_rare = block.heat == Heat::Cold || matches!(block.exit, Exit::Unreachable);
-        (self.is_cold, self.profiled_line, self.last_exact) = (is_rare && id != ENTRY, None, None);
+        self.is_cold = self.layout[id].is_out_of_line;
+        self.profiled_line = None;
+        self.last_exact = None;
         if id != ENTRY {
             self.enter(self.blocks[id]);
             let values = self.builder.block_params(self.blocks[id]).to_vec();
@@ -168,19 +163,16 @@ impl Lowering<'_> {
         }
         for (at, inst) in block.insts.iter().enumerate() {
             self.move_to(inst.site);
-            self.inst(inst, survivors.at(id, at));
+            self.inst(inst, self.saves.at(id, at));
         }
         self.move_to(block.site);
         match &block.exit {
             Exit::Jump(edge) => {
-                if layout[edge.target].preheader == Some(id) {
-                    let context = self.builder.ins().get_pinned_reg(I64);
-                    self.loop_contexts.insert(id, context);
-                }
                 let arguments = self.edge_arguments(edge);
                 self.builder.ins().jump(self.blocks[edge.target], &arguments);
             }
-            Exit::Branch(condition, edges) => self.branch(*condition, edges, layout[id].fall_through),
+            Exit::Branch(condition, edges) => self.branch(*condition, edges, self.layout[id].fall_through),
+            Exit::Switch(index, table) => self.switch(*index, table),
             Exit::Return(operands) => {
                 let values = self.values(operands);
                 self.epilogue();
@@ -202,7 +194,7 @@ impl Lowering<'_> {
         self.builder.ins().brif(test, steps[0].0, &[], steps[1].0, &[]);
         let is_cold = self.is_cold;
         for (step, edge) in steps.into_iter().filter(|(_, edge)| !edge.arguments.is_empty()) {
-            self.is_cold = is_cold || self.function.blocks[edge.target].heat == Heat::Cold;
+            self.is_cold = is_cold || self.layout[edge.target].is_out_of_line;
             self.builder.seal_block(step);
             self.enter(step);
             let arguments = self.edge_arguments(edge);
@@ -210,7 +202,21 @@ impl Lowering<'_> {
         }
     }
 
-    fn inst(&mut self, inst: &Inst, survivors: &[Reg]) {
+    fn switch(&mut self, index: Operand, table: &[Edge]) {
+        let mut calls = Vec::new();
+        for edge in table {
+            let arguments = self.edge_arguments(edge);
+            calls.push(self.builder.func.dfg.block_call(self.blocks[edge.target], &arguments));
+        }
+        // The index is in range, so the last entry may as well be Cranelift's default.
+        let last = calls.pop().expect("a table has entries");
+        let table = self.builder.create_jump_table(JumpTableData::new(last, &calls));
+        let index = self.value(index);
+        let index = self.builder.ins().ireduce(I32, index);
+        self.builder.ins().br_table(index, table);
+    }
+
+    fn inst(&mut self, inst: &Inst, pause: &Pause) {
         let ty = inst.result().map_or(Type::Int, |reg| self.function.regs[reg]);
         let value = match inst.op {
             Op::Copy(operand) => self.value(operand),
@@ -231,10 +237,10 @@ impl Lowering<'_> {
             Op::SetRounds(slot, count) => return self.store(Kind::Int, Place::at(Base::Slot(slot)), count),
             Op::Keep(_) => return,
             Op::Check(test, first, second) => return self.check(test, first, second),
-            Op::Call(callee, ref arguments) => return self.call(callee, arguments, &inst.results, survivors),
-            Op::Interpret(ref arguments) => return self.interpret(arguments, survivors),
-            Op::New(allocation) => self.new_object(allocation, survivors),
-            Op::Service(service, argument) => return self.service(service, argument, inst.result(), survivors),
+            Op::Call(callee, ref arguments) => return self.call(callee, arguments, &inst.results, pause),
+            Op::Interpret(ref arguments) => return self.interpret(arguments, pause),
+            Op::New(allocation) => self.new_object(allocation, pause),
+            Op::Service(service, argument) => return self.service(service, argument, inst.result(), pause),
             Op::LoadShared(index) => self.load_shared(index),
             Op::StoreShared(index, operand) => return self.store_shared(index, operand),
         };
@@ -267,9 +273,16 @@ impl Lowering<'_> {
     }
 
     fn define(&mut self, reg: Reg, value: Value) {
-        match self.homes[reg] {
-            Home::Movable(variable) => self.builder.def_var(variable, value),
-            _ => self.homes[reg] = Home::Value(value),
+        self.assign(reg, value);
+        if self.saves.is_stored_at_definition[reg] {
+            self.save(reg);
+        }
+    }
+
+    fn assign(&mut self, reg: Reg, value: Value) {
+        match self.held[reg] {
+            Held::Saved(variable) => self.builder.def_var(variable, value),
+            _ => self.held[reg] = Held::Value(value),
         }
     }
 
@@ -277,10 +290,10 @@ impl Lowering<'_> {
         match operand {
             Operand::Int(value) => self.int(value),
             Operand::Real(bits) => self.builder.ins().f64const(f64::from_bits(bits)),
-            Operand::Reg(reg) => match self.homes[reg] {
-                Home::Value(value) => value,
-                Home::Movable(variable) => self.builder.use_var(variable),
-                Home::Unset => unreachable!("in reverse postorder a definition comes before its uses"),
+            Operand::Reg(reg) => match self.held[reg] {
+                Held::Value(value) => value,
+                Held::Saved(variable) => self.builder.use_var(variable),
+                Held::Unset => unreachable!("in reverse postorder a definition comes before its uses"),
             },
         }
     }
@@ -297,20 +310,15 @@ impl Lowering<'_> {
         self.builder.ins().iconst(I64, value)
     }
 
+    /// A copy of the pinned register for one use, so that it never ties up another for long.
     fn context(&mut self) -> Value {
-        *self.context.get_or_insert_with(|| self.builder.ins().get_pinned_reg(I64))
+        self.builder.ins().get_pinned_reg(I64)
     }
 
-    /// An operand for an instruction that wants it in a certain register. If it has other uses it is
-    /// copied, or else the register allocator would move it there and back at each of them.
-    fn loose(&mut self, operand: Operand) -> Value {
-        let value = self.value(operand);
-        if operand.reg().is_some_and(|reg| self.uses[reg] > 1) { self.copy(value) } else { value }
-    }
-
-    /// A rotation by nothing is the one copy that Cranelift does not see through.
+    /// For an instruction that wants its operand in a certain register, or the allocator would move the value there
+    /// and back at each of its other uses. A rotation by nothing is the one copy that Cranelift does not see through.
     fn copy(&mut self, value: Value) -> Value {
-        if self.builder.func.dfg.value_type(value) == I64 { self.builder.ins().rotr_imm_u(value, 0) } else { value }
+        self.builder.ins().rotr_imm_u(value, 0)
     }
 
     fn field(&mut self, offset: i32) -> Value {

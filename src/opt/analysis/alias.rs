@@ -71,6 +71,17 @@ impl<'a> Memory<'a> {
         written.overlaps(origin, self.targets)
     }
 
+    /// Whether an instruction may read anything in a variable or the heap.
+    pub fn may_read_from(&self, op: &Op, origin: Origin) -> bool {
+        match *op {
+            Op::Load(_, place) | Op::CopyMemory { from: place, .. } => {
+                self.origin(place).overlaps(origin, self.targets)
+            }
+            Op::Call(callee, _) => self.call_reaches(op, self.summaries[callee].effects.reads, origin),
+            _ => matches!(op, Op::Interpret(_)),
+        }
+    }
+
     pub fn may_read(&self, op: &Op, scalar @ (kind, place): Scalar) -> bool {
         match *op {
             Op::Load(loaded_kind, loaded) => self.may_alias((loaded_kind, loaded), scalar),

@@ -61,6 +61,10 @@ impl Cfg {
         self.spans[above].contains(&self.spans[below].start)
     }
 
+    pub fn preorder_number(&self, block: BlockId) -> u32 {
+        self.spans[block].start
+    }
+
     pub fn sole_predecessor(&self, block: BlockId) -> Option<BlockId> {
         if let [only] = self.predecessors[block][..] { Some(only) } else { None }
     }

@@ -2,7 +2,7 @@
 
 use super::definitions::Definitions;
 use super::loops::Loop;
-use crate::ir::{Binary, BlockId, Condition, Domain, Edge, Exit, Function, Op, Operand, Place, Reg};
+use crate::ir::{Binary, BlockId, Condition, Domain, Edge, Exit, Function, Op, Operand, Place, Reg, Type, Unary};
 use crate::lvm::Relation;
 
 /// Larger steps and factors are not considered, so that products of them cannot overflow.
@@ -34,7 +34,7 @@ impl Counted {
         let (stays, back_edge, exit) =
             if yes.target == the_loop.header() { (*condition, yes, no) } else { (condition.negated()?, no, yes) };
         let stays = if the_loop.is_invariant(stays.left, definitions) { stays.swapped() } else { stays };
-        let Condition { relation, left, right: limit, domain: Domain::Signed } = stays else { return None };
+        let Condition { relation, left, right: limit, domain: Domain::Signed, .. } = stays else { return None };
         let (counter, step) = definitions.as_sum(function, left)?;
         let number = function.blocks[the_loop.header()].params.iter().position(|&param| param == counter)?;
         let steps_toward_limit = match relation {
@@ -48,6 +48,18 @@ impl Counted {
             && !the_loop.contains(exit.target);
         let (start, next) = (the_loop.entry(function).arguments[number], left.reg()?);
         is_counted.then(|| Self { counter, next, start, step, relation, limit, latch, back_edge: back_edge.clone() })
+    }
+
+    /// How many rounds it has unless it is left early, if that is a constant and no more than `most`.
+    pub fn rounds_up_to(&self, most: usize) -> Option<usize> {
+        let (mut counter, limit) = (self.start.int()?, self.limit.int()?);
+        for rounds in 1..=most {
+            counter = counter.wrapping_add(self.step);
+            if !self.relation.holds(counter, limit) {
+                return Some(rounds);
+            }
+        }
+        None
     }
 
     /// The factor `a`, if the operand is `a * counter` plus something that does not change.
@@ -70,8 +82,28 @@ impl Counted {
                 let [left, right] = [left, right].map(|side| self.in_round(side, counter, function, definitions, of));
                 function.builder(of.preheader).int(op, left, right)
             }
+            // Its caller makes sure that this changes nothing.
+            Some(&Op::Unary(Unary::Wrap32, inner)) if !of.is_invariant(operand, definitions) => {
+                self.in_round(inner, counter, function, definitions, of)
+            }
             _ => operand,
         }
+    }
+
+    /// Computes, before the loop, where a place with such an index is then. That may be far outside its array.
+    pub fn address_in_round(
+        &self,
+        place: Place,
+        counter: Operand,
+        function: &mut Function,
+        definitions: &Definitions,
+        of: &Loop,
+    ) -> Reg {
+        let index =
+            self.in_round(place.index.expect("it moves with the counter").into(), counter, function, definitions, of);
+        let mut before = function.builder(of.preheader);
+        let index = before.value(Type::Int, Op::Copy(index));
+        before.value(Type::Unrooted, Op::Address(Place { index: Some(index), valid: None, selector: None, ..place }))
     }
 
     /// Whether a place that follows the counter starts beyond a fixed one and moves away from it, as

@@ -6,7 +6,7 @@
 use super::definitions::Definitions;
 use super::interval::Interval;
 use crate::ir::{
-    Binary, Condition, Domain, Function, Inst, Kind, Op, Operand, Reg, Requirement, Table, Test, Type, Unary,
+    Binary, Condition, Domain, Exit, Function, Inst, Kind, Op, Operand, Reg, Requirement, Table, Test, Type, Unary,
 };
 use crate::lvm::Relation;
 
@@ -110,9 +110,18 @@ impl<'a> Facts<'a> {
         self.known[reg] = Known { range, is_not_zero: false, follower: None };
     }
 
+    /// Gives whether the edge with this number can be taken.
+    pub fn assume_edge(&mut self, exit: &Exit, number: usize) -> bool {
+        match *exit {
+            Exit::Branch(condition, _) if number == 0 => self.assume(condition),
+            Exit::Branch(condition, _) => condition.negated().is_none_or(|negated| self.assume(negated)),
+            _ => true,
+        }
+    }
+
     /// Gives whether the condition can hold.
     pub fn assume(&mut self, condition: Condition) -> bool {
-        let Condition { relation, left, right, domain } = condition;
+        let Condition { relation, left, right, domain, .. } = condition;
         let Some((a, b)) = self.signed_operands(condition) else {
             let limit = self.range(right);
             if domain == Domain::Unsigned && matches!(relation, Relation::Lt | Relation::Le) && limit.low >= 0 {
@@ -144,7 +153,9 @@ impl<'a> Facts<'a> {
         let source = self.as_sum(limit.into()).map_or(limit, |(source, _)| source);
         let latest = self.ceilings.len();
         let earlier = self.change(source).follower.replace(latest);
-        self.ceilings.push(Ceiling { reg, limit, slack, floor, earlier });
+        let ceiling = Ceiling { reg, limit, slack, floor, earlier };
+        self.ceilings.push(ceiling);
+        self.lower(ceiling, 0);
     }
 
     /// Takes note of an instruction. `previous` is the one right before it.
@@ -208,7 +219,7 @@ impl<'a> Facts<'a> {
         &mut self.known[reg]
     }
 
-    fn narrow(&mut self, operand: Operand, range: Interval) {
+    pub fn narrow(&mut self, operand: Operand, range: Interval) {
         if let Operand::Reg(reg) = operand {
             self.narrow_chain(reg, range, LONGEST_CHAIN);
         }
@@ -231,10 +242,14 @@ impl<'a> Facts<'a> {
     fn lower_followers(&mut self, reg: Reg, links: usize) {
         let mut next = self.known[reg].follower;
         for _ in 0..MOST_FOLLOWERS {
-            let Some(Ceiling { reg, limit, slack, floor, earlier }) = next.map(|at| self.ceilings[at]) else { return };
-            let highest = self.range(limit.into()).high.saturating_add(slack).max(floor);
-            self.narrow_chain(reg, Interval::new(i64::MIN, highest), links);
-            next = earlier;
+            let Some(ceiling) = next.map(|at| self.ceilings[at]) else { return };
+            self.lower(ceiling, links);
+            next = ceiling.earlier;
         }
+    }
+
+    fn lower(&mut self, Ceiling { reg, limit, slack, floor, .. }: Ceiling, links: usize) {
+        let highest = self.range(limit.into()).high.saturating_add(slack).max(floor);
+        self.narrow_chain(reg, Interval::new(i64::MIN, highest), links);
     }
 }

@@ -45,7 +45,7 @@ pub struct Ranges<'a> {
 }
 
 impl<'a> Ranges<'a> {
-    /// Takes no time, but knows little of what loops carry.
+    /// Takes no time. Of what loops carry, it knows only their counters.
     pub fn rough(function: &'a Function, cfg: &'a Cfg, given: &'a [Interval]) -> Self {
         Self {
             function,
@@ -108,7 +108,7 @@ impl<'a> Ranges<'a> {
             visit(&mut self.facts, id, block.insts.len());
             for (number, edge) in block.exit.edges().iter().enumerate() {
                 let mark = self.facts.mark();
-                if self.assume_edge(id, number) {
+                if self.facts.assume_edge(&block.exit, number) {
                     self.send(id, edge);
                 }
                 self.facts.forget(mark);
@@ -132,8 +132,8 @@ impl<'a> Ranges<'a> {
             }
         }
         if let Some(from) = self.cfg.sole_predecessor(id) {
-            let number = self.function.blocks[from].exit.targets().position(|target| target == id);
-            self.assume_edge(from, number.unwrap_or(0));
+            let exit = &self.function.blocks[from].exit;
+            self.facts.assume_edge(exit, exit.targets().position(|target| target == id).unwrap_or(0));
         }
     }
 
@@ -152,11 +152,19 @@ impl<'a> Ranges<'a> {
         if let [latch] = *latches
             && let Exit::Branch(condition, [yes, no]) = &self.function.blocks[latch].exit
             && let Some(stays) = if yes.target == id { Some(*condition) } else { condition.negated() }
-            && let Condition { relation, left, right: Operand::Reg(limit), domain: Domain::Signed } = stays
+            && let Condition { relation, left, right: limit, domain: Domain::Signed, .. } = stays
             && left == if yes.target == id { yes } else { no }.arguments[number]
-            && self.facts.definitions.block(limit).is_some_and(|block| block < id)
         {
-            self.facts.relate(param, relation, limit, entering.high);
+            match limit {
+                Operand::Reg(limit) if self.facts.definitions.block(limit).is_some_and(|block| block < id) => {
+                    self.facts.relate(param, relation, limit, entering.high);
+                }
+                Operand::Int(limit) => {
+                    let passing = Interval::ALL.related(relation, Interval::exactly(limit));
+                    self.facts.narrow(param.into(), passing.map_or(entering, |passing| passing.hull(entering)));
+                }
+                _ => {}
+            }
         }
     }
 
@@ -175,15 +183,6 @@ impl<'a> Ranges<'a> {
             }
         }
         Some(reach)
-    }
-
-    /// Gives whether the edge can be taken.
-    fn assume_edge(&mut self, from: BlockId, number: usize) -> bool {
-        match self.function.blocks[from].exit {
-            Exit::Branch(condition, _) if number == 0 => self.facts.assume(condition),
-            Exit::Branch(condition, _) => condition.negated().is_none_or(|negated| self.facts.assume(negated)),
-            _ => true,
-        }
     }
 
     fn send(&mut self, from: BlockId, edge: &Edge) {

@@ -196,6 +196,9 @@ impl<'a> Evaluator<'a, '_> {
             Exit::Branch(condition, [yes, no]) => {
                 if holds(*condition, self.bits(condition.left)?, self.bits(condition.right)?) { yes } else { no }
             }
+            Exit::Switch(index, table) => {
+                table.get(self.bits(*index)? as usize).ok_or("the table has no such entry")?
+            }
             Exit::Return(results) => return self.leave(self.values(results)),
             Exit::Unreachable => return Err("it is reached".into()),
         };

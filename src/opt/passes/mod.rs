@@ -14,12 +14,17 @@ mod cleaning;
 mod control {
     pub mod if_convert;
     pub mod shorten_skips;
+    pub mod switch;
     pub mod thread_jumps;
 }
 mod loops {
+    pub mod flatten;
     pub mod hoist;
+    mod line;
+    pub mod reduce;
     pub mod rotate;
     pub mod unroll;
+    pub mod unswitch;
     mod vector_plan;
     pub mod vectorise;
     pub mod version;
@@ -27,6 +32,7 @@ mod loops {
 }
 mod memory {
     pub mod carry;
+    pub mod dead_stores;
     pub mod forward;
     pub mod promote;
     pub mod scale;
@@ -38,6 +44,7 @@ mod memory {
 mod values {
     pub mod constants;
     pub mod divide;
+    pub mod merge_checks;
     pub mod ranges;
 }
 
@@ -72,20 +79,26 @@ passes! {
     FORWARD = "forward", memory::forward::forward_loads;
     PROMOTE = "promote", memory::promote::promote_in_loops;
     CARRY = "carry", memory::carry::carry_stored_values;
+    DEAD_STORES = "dead-stores", memory::dead_stores::remove_dead_stores;
     SHARE_BASES = "share-bases", memory::share_bases::share_bases;
     SCALE = "scale", memory::scale::multiply_out_scales;
 
     THREAD_JUMPS = "thread-jumps", control::thread_jumps::thread_jumps;
     IF_CONVERT = "if-convert", control::if_convert::convert_ifs;
+    SWITCH = "switch", control::switch::make_switches;
     SHORTEN_SKIPS = "shorten-skips", control::shorten_skips::shorten_skips;
 
     ROTATE = "rotate", loops::rotate::rotate_loops;
+    FLATTEN = "flatten", loops::flatten::flatten_loops;
+    UNSWITCH = "unswitch", loops::unswitch::unswitch_loops;
     HOIST = "hoist", loops::hoist::hoist_invariants;
     VERSION = "version", loops::version::version_loops;
     VECTORISE = "vectorise", loops::vectorise::vectorise_loops;
+    REDUCE = "reduce", loops::reduce::reduce_strength;
     UNROLL = "unroll", loops::unroll::unroll_loops;
 
     RANGES = "ranges", values::ranges::apply_ranges;
+    MERGE_CHECKS = "merge-checks", values::merge_checks::merge_checks;
     DIVIDE = "divide", values::divide::expand_division;
     CONSTANTS = "constants", values::constants::hoist_constants;
 }

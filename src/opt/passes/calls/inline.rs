@@ -13,50 +13,102 @@
 //! ```
 
 use super::splice::{calls, splice_all};
-use crate::ir::Function;
+use crate::ir::{Function, ProcedureId};
 use crate::opt::analysis::{Cfg, Loops};
 use crate::opt::scope::Scope;
 
-/// No longer than a call.
-const TINY: usize = 16;
+/// Hardly longer than a call, and a call in a loop keeps other values out of registers, however rare it is.
+const TINY: usize = 28;
 /// Worth it where the call runs often.
-const SMALL: usize = 160;
+const SMALL: usize = 180;
+/// Worth it where the call runs often and is the only one.
+const MEDIUM: usize = 400;
+/// Beside this many instructions at run time, the call itself hardly counts.
+const MUCH_WORK: f32 = 500.0;
 /// A function stops growing here, to bound the time that it takes to compile.
-pub const FULL: usize = 1_500;
+pub const FULL: usize = 1_200;
 /// A procedure takes in copies of itself up to this size.
 const FULL_OF_ITSELF: usize = 100;
 /// Inlined locals lie on the native stack. Larger ones stay in their own frame.
 const MOST_SLOT_BYTES: u32 = 256;
 const MOST_SLOT_BYTES_IN_ALL: u32 = 4_096;
 
-/// Inlines one level of calls, the most deeply nested first.
+/// Why a call stays a call.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Refusal {
+    Recursive,
+    Rare,
+    Large,
+    Long,
+    LargeLocals,
+    CallerIsFull,
+}
+
+/// What is known of a call, and of the room in its caller.
+pub struct Candidate {
+    pub callee: ProcedureId,
+    pub is_frequent: bool,
+    pub caller_size: usize,
+    pub free_slot_bytes: u32,
+}
+
+/// Inlines one level of calls, the most frequent first.
 pub fn inline_calls(function: &mut Function, scope: &Scope) -> bool {
-    let is_recursive = scope.summaries[scope.procedure].cycle.is_some();
-    let loops = Loops::of(function, &Cfg::of(function));
     let mut sites = calls(function);
-    sites.sort_by_key(|site| std::cmp::Reverse(loops.depth(site.block)));
-    let mut size = function.size();
-    let inlined_slots = function.used_slots().filter(|(id, _)| function.slot_owners.contains_key(id));
-    let mut slot_bytes: u32 = inlined_slots.map(|(_, slot)| slot.bytes).sum();
+    if sites.is_empty() {
+        return false;
+    }
+    let cfg = Cfg::of(function);
+    let loops = Loops::of(function, &cfg);
+    let frequencies = scope.frequencies(function, &cfg, &loops);
+    sites.sort_by(|a, b| frequencies[b.block].total_cmp(&frequencies[a.block]));
+    let mut caller_size = function.size();
+    let mut free_slot_bytes = free_slot_bytes(function);
     let mut chosen = Vec::new();
     for site in sites {
-        let callee = scope.bodies.looped(site.callee);
-        let is_in_loop = loops.depth(site.block) > 0;
-        let is_worthwhile = if site.callee == scope.procedure {
-            (loops.all.len() == 0 || is_in_loop)
-                && size + callee.size() <= FULL_OF_ITSELF
-                && !scope.bodies.body(site.callee).has_loops()
-        } else {
-            let most = if is_recursive || is_in_loop { SMALL } else { TINY };
-            callee.callees().all(|inner| inner != site.callee) && size + callee.size() <= FULL && callee.size() <= most
-        };
-        if is_worthwhile
-            && callee.slot_bytes() <= MOST_SLOT_BYTES.min(MOST_SLOT_BYTES_IN_ALL.saturating_sub(slot_bytes))
-        {
-            size += callee.size();
-            slot_bytes += callee.slot_bytes();
+        // A procedure with a loop from its tail call takes in itself only within that loop.
+        let is_beside_loop = site.callee == scope.procedure && loops.all.len() > 0 && loops.depth(site.block) == 0;
+        let is_frequent = scope.is_frequent(frequencies[site.block]) && !is_beside_loop;
+        if refusal(&Candidate { callee: site.callee, is_frequent, caller_size, free_slot_bytes }, scope).is_none() {
+            let callee = scope.bodies.looped(site.callee);
+            caller_size += callee.size();
+            free_slot_bytes -= callee.slot_bytes();
             chosen.push((site, callee));
         }
     }
     splice_all(function, chosen)
+}
+
+pub fn free_slot_bytes(function: &Function) -> u32 {
+    let inlined = function.used_slots().filter(|(id, _)| function.slot_owners.contains_key(id));
+    MOST_SLOT_BYTES_IN_ALL.saturating_sub(inlined.map(|(_, slot)| slot.bytes).sum())
+}
+
+pub fn refusal(candidate: &Candidate, scope: &Scope) -> Option<Refusal> {
+    let &Candidate { callee: id, is_frequent, caller_size, free_slot_bytes } = candidate;
+    let callee = scope.bodies.looped(id);
+    let size = callee.size();
+    if callee.slot_bytes() > MOST_SLOT_BYTES.min(free_slot_bytes) {
+        Some(Refusal::LargeLocals)
+    } else if id == scope.procedure {
+        let fits = is_frequent && caller_size + size <= FULL_OF_ITSELF && !scope.bodies.body(id).has_loops();
+        (!fits).then_some(Refusal::Recursive)
+    } else if callee.callees().any(|inner| inner == id) {
+        Some(Refusal::Recursive)
+    } else if caller_size + size > FULL {
+        Some(Refusal::CallerIsFull)
+    } else if size <= TINY && !callee.has_loops() {
+        None
+    } else if !is_frequent {
+        Some(Refusal::Rare)
+    } else if size > if scope.summaries[id].call_sites == 1 { MEDIUM } else { SMALL } {
+        Some(Refusal::Large)
+    } else {
+        (work(callee, scope) > MUCH_WORK).then_some(Refusal::Long)
+    }
+}
+
+fn work(callee: &Function, scope: &Scope) -> f32 {
+    let cfg = Cfg::of(callee);
+    scope.frequencies(callee, &cfg, &Loops::of(callee, &cfg)).work(callee)
 }

@@ -72,8 +72,11 @@ fn exact_reciprocal(bits: u64) -> Option<f64> {
 
 /// Folds into a place the computation of its base, and a constant that is added to its index.
 pub fn fold_place(place: &mut Place, defined: &Defined, regs: &Table<Reg, Type>) {
-    if let Some(base) = place.base_reg().filter(|&base| regs[base] == Type::Address)
+    // An unrooted address was made to be used, unless it is only a constant step from another.
+    let is_step = |inner: Place| inner.index.is_none() && inner.base_reg().is_some_and(|it| regs[it] == Type::Unrooted);
+    if let Some(base) = place.base_reg()
         && let Some(&Op::Address(inner)) = definition(defined, base.into())
+        && (regs[base] == Type::Address || is_step(inner))
         && (inner.index.is_none() || place.index.is_none())
         && let Some(sum) = inner.displaced(place.offset.into())
     {

@@ -121,6 +121,7 @@ impl Simplifier<'_> {
             // It may lead into the heap, and so is only shared where nothing can have moved.
             let first = *self.unrooted.entry(place).or_insert(inst.results[0]);
             self.values[inst.results[0]] = first.into();
+            self.defined[inst.results[0]] = Some(inst.op.clone());
         } else if let Op::Copy(value) = inst.op {
             // The copy stays for now, since a place cannot have a constant as its base.
             self.values[inst.results[0]] = value;
@@ -194,7 +195,8 @@ impl Simplifier<'_> {
             *condition = condition.swapped();
         }
         // Whether a remainder is zero does not depend on signs.
-        if let Condition { relation: Relation::Eq | Relation::Ne, left, right: Operand::Int(0), domain } = *condition
+        if let Condition { relation: Relation::Eq | Relation::Ne, left, right: Operand::Int(0), domain, .. } =
+            *condition
             && domain == Domain::Signed
             && let Some(&Op::Binary(op, dividend, Operand::Int(divisor))) = definition(&self.defined, left)
             && let Some(mask) = low_mask(divisor).filter(|_| op.is_remainder())

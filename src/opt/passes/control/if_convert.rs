@@ -15,7 +15,7 @@
 //! ```
 
 use crate::ir::{BlockId, Condition, Edge, Exit, Function, Heat, Inst, Kind, Op, Operand, Place, Table, Type};
-use crate::opt::analysis::{Cfg, Contents, Loops, Memory, Motion, Ranges, Verdict};
+use crate::opt::analysis::{Cfg, Chance, Contents, Interval, Loops, Memory, Motion, Ranges, Verdict};
 use crate::opt::scope::Scope;
 use crate::opt::ssa;
 
@@ -23,11 +23,18 @@ use crate::opt::ssa;
 const LONGEST_ARM: usize = 5;
 const MOST_MOVES: usize = 3;
 
+/// A branch that goes one way more rarely than this is predicted well, and is faster than a move.
+const PREDICTABLE: f32 = 0.01;
+
+/// A move waits for both loads, so it only pays where the branch is hard to predict.
+const UNPREDICTABLE: f32 = 0.15;
+
 /// Converts the innermost `IF`s.
 pub fn convert_ifs(function: &mut Function, scope: &Scope) -> bool {
     let cfg = Cfg::of(function);
     let memory = scope.memory(function);
     let loops = Loops::of(function, &cfg);
+    let frequencies = scope.frequencies(function, &cfg, &loops);
     let arms = find_arms(function, &cfg, &memory, scope);
     let mut in_tight_loop = function.blocks.beside(false);
     for the_loop in loops.all.values().filter(|the_loop| the_loop.is_tight(function)) {
@@ -35,7 +42,9 @@ pub fn convert_ifs(function: &mut Function, scope: &Scope) -> bool {
     }
     let mut changed = false;
     for id in function.blocks.ids() {
-        if let Some(plan) = Plan::of(function, &arms, id, in_tight_loop[id].then_some(&memory)) {
+        if let Some(plan) = Plan::of(function, &arms, id, in_tight_loop[id].then_some(&memory))
+            && plan.is_worthwhile(frequencies.chances[id])
+        {
             plan.apply(function, id);
             changed = true;
         }
@@ -67,7 +76,7 @@ fn find_arms(function: &Function, cfg: &Cfg, memory: &Memory, scope: &Scope) -> 
     arms
 }
 
-/// One side of an `IF`: it computes and checks, then stores, then goes on.
+/// One side of an `IF`: it loads, computes and checks, then stores, then goes on.
 #[derive(Clone)]
 struct Arm {
     pure: Vec<Inst>,
@@ -92,6 +101,7 @@ impl Arm {
             match inst.op {
                 Op::Binary(op, ..) if op.is_division() => return None,
                 _ if inst.op.is_pure() && function.regs[inst.results[0]] != Type::Real => arm.pure.push(inst.clone()),
+                Op::Load(kind, _) if kind != Kind::Real => arm.pure.push(inst.clone()),
                 Op::Check(test, ..) if test.bounds().is_some_and(|(low, high)| low <= high) => {
                     arm.checks.push(inst.op.clone())
                 }
@@ -163,6 +173,15 @@ impl Plan {
         (moves.len() <= MOST_MOVES && moves.iter().all(|ty| matches!(ty, Type::Int | Type::Pointer))).then_some(plan)
     }
 
+    fn is_worthwhile(&self, chance: Chance) -> bool {
+        let loads = self.pure.iter().any(|inst| matches!(inst.op, Op::Load(..)));
+        if chance.is_measured {
+            chance.of_rarer_edge() > if loads { UNPREDICTABLE } else { PREDICTABLE }
+        } else {
+            !loads
+        }
+    }
+
     fn apply(self, function: &mut Function, mut block: BlockId) {
         function.blocks[block].insts.extend(self.pure);
         if !self.checks.is_empty() {
@@ -176,7 +195,8 @@ impl Plan {
             }
             for check in self.checks {
                 let Op::Check(test, value, _) = check else { unreachable!("only checks were kept") };
-                let passes = function.builder(block).passes(test, value).expect("its range is not empty");
+                let (low, high) = test.bounds().expect("only checks of range were kept");
+                let passes = function.builder(block).is_within(value, Interval::new(low, high));
                 block = function.guard(block, passes, failing.into());
             }
         }

@@ -1,4 +1,4 @@
-//! Sends an edge straight past a branch that its constant arguments decide, as when a boolean is
+//! Sends an edge straight past a branch whose outcome is known on that edge, as when a boolean is
 //! computed only to be tested.
 //!
 //! ```text
@@ -19,31 +19,72 @@
 //!   return
 //! ```
 
-use crate::ir::{Block, Exit, Function, Operand};
+use crate::ir::{Block, BlockId, Edge, Exit, Function, Op, Operand};
+use crate::opt::analysis::{Cfg, Definitions, Facts, Ranges};
 use crate::opt::scope::Scope;
 use crate::opt::ssa;
 
-pub fn thread_jumps(function: &mut Function, _: &Scope) -> bool {
-    let loop_heads = function.backward_targets();
-    let blocks = function.blocks.len();
-    for from in function.blocks.ids() {
-        for number in 0..function.blocks[from].exit.edges().len() {
-            let edge = &function.blocks[from].exit.edges()[number];
-            let test = &function.blocks[edge.target];
-            // Passing a loop's head would make a second way into the loop.
-            if !test.insts.is_empty() || loop_heads[edge.target] {
-                continue;
-            }
-            let Exit::Branch(mut condition, ref edges) = test.exit else { continue };
-            for side in [&mut condition.left, &mut condition.right] {
-                let position = test.params.iter().position(|&param| Operand::Reg(param) == *side);
-                *side = position.map_or(*side, |position| edge.arguments[position]);
-            }
-            if let Some(outcome) = condition.outcome() {
-                let shortcut = Block { exit: Exit::Jump(edges[usize::from(!outcome)].clone()), ..test.clone() };
-                function.blocks[from].exit.edges_mut()[number].target = function.blocks.push(shortcut);
-            }
+/// The block with the branch is copied for each edge that is sent past it.
+const LONGEST_TEST: usize = 3;
+
+pub fn thread_jumps(function: &mut Function, scope: &Scope) -> bool {
+    let cfg = Cfg::of(function);
+    let mut shortcuts = Vec::new();
+    Ranges::rough(function, &cfg, scope.parameter_ranges).walk(|facts, from, at| {
+        let block = &function.blocks[from];
+        if at < block.insts.len() {
+            return;
         }
+        for (number, edge) in
+            block.exit.edges().iter().enumerate().filter(|(_, it)| can_be_copied(function, &cfg, it.target))
+        {
+            let mark = facts.mark();
+            if facts.assume_edge(&block.exit, number) {
+                shortcuts.extend(decided_edge(function, edge, facts).map(|taken| (from, number, edge.target, taken)));
+            }
+            facts.forget(mark);
+        }
+    });
+    // All are copied before any edge changes, as one test may lead to another.
+    let copies: Vec<BlockId> =
+        shortcuts.iter().map(|&(.., test, taken)| copy_without_branch(function, test, taken)).collect();
+    for (&(from, number, ..), copy) in shortcuts.iter().zip(copies) {
+        function.blocks[from].exit.edges_mut()[number].target = copy;
     }
-    ssa::repair_if(function.blocks.len() > blocks, function)
+    ssa::repair_if(!shortcuts.is_empty(), function)
+}
+
+/// Passing a loop's head would make a second way into the loop, and passing its latch a second way round.
+fn can_be_copied(function: &Function, cfg: &Cfg, id: BlockId) -> bool {
+    let block = &function.blocks[id];
+    matches!(block.exit, Exit::Branch(..))
+        && cfg.predecessors[id].len() > 1
+        && cfg.predecessors[id].iter().all(|&from| from < id)
+        && block.exit.targets().all(|target| target > id)
+        && block.insts.len() <= LONGEST_TEST
+        && block.insts.iter().all(|inst| inst.op.is_pure() || matches!(inst.op, Op::Load(..) | Op::Store(..)))
+}
+
+/// The number of the edge that the branch at the end of this edge will take, if that is known.
+fn decided_edge(function: &Function, edge: &Edge, facts: &Facts) -> Option<usize> {
+    let Exit::Branch(mut condition, _) = function.blocks[edge.target].exit else { return None };
+    for side in [&mut condition.left, &mut condition.right] {
+        *side = before_edge(function, &facts.definitions, edge, *side)?;
+    }
+    let holds = condition.outcome().or_else(|| facts.decide(condition))?;
+    Some(usize::from(!holds))
+}
+
+/// What an operand of an edge's target is before the edge, unless the target computes it.
+fn before_edge(function: &Function, definitions: &Definitions, edge: &Edge, operand: Operand) -> Option<Operand> {
+    match operand.reg().filter(|&reg| definitions.block(reg) == Some(edge.target)) {
+        Some(reg) => Some(edge.arguments[function.blocks[edge.target].params.iter().position(|&it| it == reg)?]),
+        None => Some(operand),
+    }
+}
+
+fn copy_without_branch(function: &mut Function, test: BlockId, taken: usize) -> BlockId {
+    let original = &function.blocks[test];
+    let copy = Block { exit: Exit::Jump(original.exit.edges()[taken].clone()), ..original.clone() };
+    function.blocks.push(copy)
 }

@@ -26,7 +26,8 @@ pub fn hoist_invariants(function: &mut Function, scope: &Scope) -> bool {
         return false;
     }
     let memory = scope.memory(function);
-    let mut ranges = Ranges::of(function, &cfg, scope.parameter_ranges);
+    let mut ranges = Ranges::rough(function, &cfg, scope.parameter_ranges);
+    let frequencies = scope.frequencies(function, &cfg, &loops);
     let mut motion = Motion::new(function, &memory);
     let mut targets: Table<BlockId, Vec<Option<BlockId>>> =
         function.blocks.values().map(|block| vec![None; block.insts.len()]).collect();
@@ -35,8 +36,9 @@ pub fn hoist_invariants(function: &mut Function, scope: &Scope) -> bool {
         let only_if_costly = the_loop.has_calls(function);
         for &id in &the_loop.blocks {
             let block = &function.blocks[id];
+            let is_frequent = block.heat != Heat::Cold && frequencies[id] >= frequencies[the_loop.preheader];
             for (inst, target) in block.insts.iter().zip(&mut targets[id]).filter(|(_, target)| target.is_none()) {
-                let is_worthwhile = block.heat != Heat::Cold && (!only_if_costly || is_costly(inst));
+                let is_worthwhile = is_frequent && (!only_if_costly || is_costly(inst));
                 match destination.verdict(id, inst) {
                     verdict if is_worthwhile && verdict != Verdict::Stays => {
                         destination.take(inst, verdict);

@@ -18,7 +18,7 @@
 //!                                        ...
 //! ```
 
-use super::widen::{is_too_short, widen};
+use super::widen::{LEAST_ROUNDS, is_too_short, widen};
 use crate::ir::{Binary, Edge, Exit, Function, Op};
 use crate::opt::analysis::{Counted, Definitions};
 use crate::opt::scope::Scope;
@@ -29,8 +29,9 @@ const COPIES: i64 = 4;
 /// Beside a longer body the loop's own two instructions hardly count.
 const LONGEST_BODY: usize = 12;
 
-pub fn unroll_loops(function: &mut Function, _: &Scope) -> bool {
-    let (_, loops) = function.add_preheaders();
+pub fn unroll_loops(function: &mut Function, scope: &Scope) -> bool {
+    let (cfg, loops) = function.add_preheaders();
+    let frequencies = scope.frequencies(function, &cfg, &loops);
     let definitions = Definitions::of(function);
     let mut changed = false;
     for the_loop in loops.all.values().filter(|the_loop| the_loop.blocks.len() == 1) {
@@ -40,6 +41,7 @@ pub fn unroll_loops(function: &mut Function, _: &Scope) -> bool {
             _ => matches!(op, Op::Check(..) | Op::New(_)),
         };
         if !the_loop.is_tight(function)
+            || frequencies.rounds(the_loop) < (LEAST_ROUNDS * COPIES) as f32
             || body.insts.len() > LONGEST_BODY
             || body.insts.iter().any(|inst| is_slow(&inst.op))
         {

@@ -135,13 +135,8 @@ impl Emitter<'_> {
         lane.displaced(-i64::from(back)).expect("the plan has left room")
     }
 
-    /// Where an access would be if the counter were zero, which may be far outside its array.
     fn address_in_round_zero(&mut self, place: Place) -> Reg {
-        let index = place.index.expect("every access moves with the counter").into();
-        let index = self.plan.counted.in_round(index, 0.into(), self.function, self.definitions, self.the_loop);
-        let mut before = self.before();
-        let index = before.value(Type::Int, Op::Copy(index));
-        before.value(Type::Unrooted, Op::Address(Place { index: Some(index), valid: None, selector: None, ..place }))
+        self.plan.counted.address_in_round(place, 0.into(), self.function, self.definitions, self.the_loop)
     }
 
     /// The condition that the later access is not less than a vector ahead of the earlier one.

@@ -6,7 +6,7 @@ use crate::lvm::Relation;
 use crate::opt::analysis::{Counted, Loop};
 
 /// A wide loop is worth entering only if it would go round this often.
-const LEAST_ROUNDS: i64 = 2;
+pub const LEAST_ROUNDS: i64 = 2;
 
 /// The frame around a wide loop, for a counted loop of one block.
 pub struct Widening {

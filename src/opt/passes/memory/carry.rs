@@ -89,9 +89,6 @@ fn carry(function: &mut Function, &Carried { preheader, body, at, first, value }
     let param = function.regs.push(kind.ty());
     function.blocks[body].params.push(param);
     function.blocks[body].insts[at].op = Op::Copy(param.into());
-    for (from, argument) in [(preheader, first.into()), (body, value)] {
-        for edge in function.blocks[from].exit.edges_mut().iter_mut().filter(|edge| edge.target == body) {
-            edge.arguments.push(argument);
-        }
-    }
+    function.add_argument(preheader, body, first.into());
+    function.add_argument(body, body, value);
 }

@@ -24,7 +24,7 @@ pub fn multiply_out_scales(function: &mut Function, _: &Scope) -> bool {
         // The bounds of the index are lost, and an address that may be a root needs them.
         if inst.result().is_none_or(|result| out.regs[result] != Type::Address) {
             inst.op.each_place_mut(|place| {
-                if let Some(index) = place.index.filter(|_| !matches!(place.scale, 1 | 2 | 4 | 8)) {
+                if let Some(index) = place.index.filter(|_| !place.has_machine_scale()) {
                     let bytes =
                         out.value(Type::Int, Op::Binary(Binary::Mul, index.into(), i64::from(place.scale).into()));
                     *place = Place { index: Some(bytes), scale: 1, valid: None, ..*place };
