@@ -102,8 +102,10 @@ impl Doomed {
             _ => {}
         }
         // An old pointer that stayed in memory would keep its object alive.
-        let collects = memory.collects(&inst.op);
-        self.scalars.retain(|&scalar| !memory.may_read(&inst.op, scalar) && !(collects && scalar.0 == Kind::Pointer));
+        if memory.collects(&inst.op) {
+            self.scalars.retain(|&(kind, _)| kind != Kind::Pointer);
+        }
+        self.scalars.retain(|&scalar| !memory.may_read(&inst.op, scalar));
         self.whole_slots.retain(|&slot| !memory.may_read_from(&inst.op, Origin::Slot(slot)));
     }
 }
