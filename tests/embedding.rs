@@ -145,3 +145,44 @@ fn threads_share_a_program_but_not_its_state() {
         }
     });
 }
+
+#[test]
+fn memory_and_output_are_bounded_and_a_run_tells_its_cost() {
+    let cells = "TYPE L = REF N; TYPE N = RECORD [next : L]; VAR l : L; VAR m : L; VAR i : INTEGER;";
+    let hoarder = luca(cells, "LOOP m := NEW L; m^.next := l; l := m; ENDLOOP;");
+    let modest = luca(cells, "FOR i := 1 TO 1000 DO m := NEW L; ENDFOR; GC; WRITE 12345;");
+    let recursive = luca("PROCEDURE F(); BEGIN F(); WRITE 1; END;", "F();");
+    for tier in [Tier::Interp, Tier::Jit, Tier::Auto, Tier::Step] {
+        let (result, statistics) = hoarder.run().tier(tier).max_memory(10_000_000).execute_with_statistics();
+        assert_eq!(result.unwrap_err().kind(), RunErrorKind::OutOfMemory);
+        assert!((3_000_000..=10_000_000).contains(&statistics.peak_bytes), "{statistics:?}");
+        assert_eq!(kind_of(recursive.run().tier(tier).max_memory(10_000_000)), RunErrorKind::StackOverflow);
+
+        let mut output = Vec::new();
+        let (result, statistics) = modest.run().tier(tier).max_output(3).output(&mut output).execute_with_statistics();
+        assert_eq!((result.unwrap_err().kind(), &*output), (RunErrorKind::TooMuchOutput, &b"123"[..]));
+        assert_eq!((statistics.allocated_bytes, statistics.collections), (16_000, 1));
+        assert!(tier != Tier::Jit || statistics.compilations == 1);
+    }
+}
+
+/// Each would take minutes to reach a poll that came only every few hundred rounds, or not at all.
+#[test]
+fn a_timeout_stops_long_copies_collections_and_compilations() {
+    let by_value =
+        "TYPE A = ARRAY 30000000 OF INTEGER; VAR a : A; PROCEDURE Q(b : A); BEGIN b[b[1]] := 0; a[2] := b[a[3]]; END;";
+    let pointers = "TYPE P = REF INTEGER; TYPE A = ARRAY 200000000 OF P; VAR a : A;";
+    let branches = "IF n > 3 THEN n := n - 1; ELSE n := n * 7; ENDIF;".repeat(3_000);
+    for program in [
+        luca(by_value, "LOOP Q(a); ENDLOOP;"),
+        luca(pointers, "a[0] := NEW P; LOOP GC; ENDLOOP;"),
+        luca("VAR n : INTEGER;", &format!("LOOP {branches} ENDLOOP;")),
+    ] {
+        for tier in TIERS {
+            let (result, statistics) =
+                program.run().tier(tier).timeout(Duration::from_millis(100)).execute_with_statistics();
+            assert_eq!(result.unwrap_err().kind(), RunErrorKind::TimedOut);
+            assert!(statistics.run_time < Duration::from_secs(15), "{statistics:?}");
+        }
+    }
+}

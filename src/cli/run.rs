@@ -116,6 +116,7 @@ fn configure(arguments: &RunArguments, default_heap_words: Option<u64>) -> Confi
         jit_after: arguments.jit_after,
         heap_words: arguments.heap.flatten().or(default_heap_words.filter(|_| arguments.max_heap.is_none())),
         max_heap_words: arguments.max_heap,
+        max_memory_bytes: arguments.max_memory,
         max_output_bytes: arguments.max_output,
         gc_stress: arguments.gc_stress,
         remote: Some(ending::remote()),

@@ -38,7 +38,7 @@ pub struct Config {
     pub timeout: Option<Duration>,
     /// Lets another thread end the run.
     pub cancel: Option<Stop>,
-    /// Takes the place of the timeout, the cancellation and the limit on memory in the commands.
+    /// Takes the place of the timeout and the cancellation in the commands, and brings their budget.
     pub remote: Option<&'static Remote>,
     pub profile: bool,
     /// Makes compiled code avoid everything that is specific to x86-64.

@@ -94,9 +94,9 @@ impl Run<'_, '_> {
     }
 
     /// The machine's memory comes from Rust's allocator, which in the commands charges the budget by itself.
-    /// So it is only compared with what the budget has left at the start.
+    /// So it is only compared with what the budget has left at the start, less a part for the allocator's own use.
     fn run_stack_machine(&self) -> Vec<(Frame, u64)> {
-        let (watch, available) = (Watch::new(1), self.budget.free());
+        let (watch, available) = (Watch::new(1), self.budget.free() / 8 * 7);
         let mut peak_bytes = 0;
         let mut allow_bytes = |bytes| {
             if bytes > available {

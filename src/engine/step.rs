@@ -43,9 +43,12 @@ pub(super) struct Ending {
 
 pub fn new_machine(program: &Program, config: &Config, records_collections: bool) -> Machine {
     let words = config.heap_words.unwrap_or_else(|| HeapSize::growing(config.max_heap_words).words());
+    let cores = u64::from(program.cores);
+    // Its stacks grow by doubling, and so overflow in good time.
+    let affordable_stack = config.max_memory_bytes.map_or(u64::MAX, |bytes| bytes / 3 / cores);
     let settings = Settings {
         heap: HeapLimit { words, is_fixed: config.heap_words.is_some() },
-        stack_bytes: (STACK_BYTES / u64::from(program.cores)).max(LEAST_STACK_BYTES),
+        stack_bytes: (STACK_BYTES / cores).max(LEAST_STACK_BYTES).min(affordable_stack),
         collects_always: config.gc_stress,
         records_collections,
         seed: config.schedule,

@@ -85,7 +85,7 @@ struct State {
 impl Tiering {
     pub fn new(program: Arc<Program>, settings: Settings, tier: Tier, memory_bytes: usize, started: Instant) -> Self {
         let memory_bytes = if tier == Tier::Jit { memory_bytes } else { memory_bytes.min(BACKGROUND_BYTES) };
-        let code_bytes = (memory_bytes / 4).min(jit::MOST_CODE_BYTES);
+        let code_bytes = (memory_bytes / 8).min(jit::MOST_CODE_BYTES);
         let no_jit = (memory_bytes < LEAST_BYTES).then(|| "too little memory for the compiler".to_owned());
         Self {
             program,

@@ -13,10 +13,10 @@ use crate::ir::{Function, Program};
 pub const MOST_CODE_BYTES: usize = 128 << 20;
 
 /// What the optimiser keeps for each lvm instruction of the program, whatever it compiles.
-const BYTES_PER_LVM_INSTRUCTION: usize = 64;
+const BYTES_PER_LVM_INSTRUCTION: usize = 400;
 
 /// What the optimiser and Cranelift need for each instruction of the procedure in hand.
-const BYTES_PER_INSTRUCTION: usize = 1_500;
+const BYTES_PER_INSTRUCTION: usize = 3_000;
 
 pub struct Allowance {
     pub code_bytes: usize,

@@ -139,17 +139,4 @@ mod under_a_memory_limit {
     fn a_program_too_large_to_load_is_out_of_memory() {
         Folder::new().run("ulimit -v 200000; lucajit /dev/zero").told(1, "out of memory");
     }
-
-    #[test]
-    fn any_limit_gives_the_result_or_out_of_memory() {
-        let folder = Folder::with_luca("", "WRITE 1;");
-        for (tier, megabytes) in TIERS.into_iter().flat_map(|tier| [80, 150, 300, 600, 900].map(|limit| (tier, limit)))
-        {
-            match folder.run(&format!("ulimit -v {megabytes}000; lucajit {tier} p.luc")) {
-                ran if ran.status == Some(0) => ran.wrote("1"),
-                ran if ran.status == Some(2) => _ = ran.told(2, "no memory for machine code"),
-                ran => _ = ran.told(1, "out of memory"),
-            }
-        }
-    }
 }

@@ -1,8 +1,13 @@
 //! The three commands, as a user meets them.
 
+mod grading;
 mod hardship;
+mod json;
 mod limits;
+mod memory;
+mod refusals;
 mod reports;
+mod stopping;
 mod tiering;
 mod usage;
 mod verifier;
@@ -15,6 +20,7 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 const TIERS: [&str; 3] = ["--tier=interp", "--tier=jit", "--tier=auto"];
+const ALL_TIERS: [&str; 4] = ["--tier=interp", "--tier=jit", "--tier=auto", "--tier=step"];
 
 /// Only so that a hang fails its own test.
 const PATIENCE: Duration = Duration::from_secs(120);

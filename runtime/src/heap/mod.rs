@@ -24,6 +24,9 @@ use space::{LANDMARK_DISTANCE, Space};
 use crate::os::user_time;
 use crate::{Budget, Charge, Fault, Stop, clear_unless_stopped};
 
+/// No system can map more. A fixed heap beyond this is refused, whatever part of it a budget would grant.
+const ADDRESSABLE_BYTES: usize = 1 << 47;
+
 /// Zeroed room that the tiers allocate from by themselves: they store a header at `next`, and
 /// advance it if it does not pass `limit`.
 #[repr(C)]
@@ -150,6 +153,9 @@ impl<'a> Heap<'a> {
 
     /// Has the budget pay for new objects, at least `wanted` bytes of them, and for the collection after them.
     fn make_room(&mut self, wanted: usize) -> Result<(), Fault> {
+        if self.allowance > ADDRESSABLE_BYTES {
+            return Err(Fault::MemoryRefused { bytes: self.allowance });
+        }
         let (budget, live) = (self.charge.budget, self.survivors.used);
         let available = self.charge.bytes().saturating_add(budget.free());
         let room = sizing::affordable(self.allowance, live, wanted, available).ok_or_else(|| budget.exceeded())?;

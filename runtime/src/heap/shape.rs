@@ -135,3 +135,24 @@ impl std::ops::Index<ShapeId> for Shapes {
         &self.shapes[id.0 as usize]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nesting_that_does_not_branch_is_not_walked() {
+        let mut shapes = Shapes::default();
+        let run = |count, stride, element| Run { offset: WORD, count, stride, element };
+        let mut inner = shapes.add(Shape { words: 2, runs: vec![run(1, WORD, None)] });
+        for words in 3..1_000 {
+            inner = shapes.add(Shape { words, runs: vec![run(1, (words - 1) * WORD, Some(inner))] });
+        }
+        let array = shapes.add(Shape { words: 1 + 3 * 999, runs: vec![run(3, 999 * WORD, Some(inner))] });
+
+        let mut pointers = Vec::new();
+        shapes.each_pointer(array, 0, &Stop::default(), &mut |address| pointers.push(address / WORD));
+        assert_eq!(pointers, [999, 2 * 999, 3 * 999]);
+        assert!(shapes[array].runs[0].element.is_none());
+    }
+}
