@@ -7,14 +7,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::case::{Case, Language};
-use crate::compare::{self, REFERENCE};
+use crate::case::Case;
+use crate::compare::{self, AUDIT, REFERENCE};
 use crate::dice::Dice;
+use crate::family::Family;
+use crate::luca::{self, Pattern};
 use crate::observe::{Ending, Observation};
 use crate::shrink::shrink;
 use crate::tally::Tally;
 use crate::worker::{Patience, Worker};
-use crate::{iml, luca};
 
 const PROGRESS_INTERVAL: u64 = 1_000;
 
@@ -25,8 +26,12 @@ pub struct Campaign {
     /// The programs to generate, as in 0..100000, or a single seed
     #[arg(long, value_parser = parse_seeds)]
     pub seeds: Range<u64>,
-    #[arg(long, default_value = "luca")]
-    language: Language,
+    /// Which generator makes the programs
+    #[arg(long, alias = "language", default_value = "mix")]
+    pub family: Family,
+    /// Make only focused programs that hold this pattern
+    #[arg(long, value_name = "NAME", value_parser = Pattern::named, conflicts_with = "family")]
+    pattern: Option<Pattern>,
     #[arg(long, default_value_t = 1)]
     threads: usize,
     /// Run each program in every variant, instead of the few that its seed picks
@@ -58,15 +63,28 @@ struct Failure {
 }
 
 impl Campaign {
-    pub fn quick(language: Language, seeds: Range<u64>) -> Self {
-        Self { seeds, language, threads: 1, thorough: false, max_failures: 1, no_shrink: false, print: false }
+    pub fn quick(family: Family, seeds: Range<u64>) -> Self {
+        Self {
+            seeds,
+            family,
+            pattern: None,
+            threads: 1,
+            thorough: false,
+            max_failures: 1,
+            no_shrink: false,
+            print: false,
+        }
     }
 
     pub fn case(&self, seed: u64) -> Case {
-        match self.language {
-            Language::Luca => luca::generate(Dice::new(seed)),
-            Language::Iml => iml::generate(Dice::new(seed)),
+        match self.pattern {
+            Some(pattern) => luca::generate_focused(Dice::new(seed), Some(pattern)),
+            None => self.family.generate(seed),
         }
+    }
+
+    fn family_of(&self, seed: u64) -> Family {
+        if self.pattern.is_some() { Family::Focused } else { self.family.of_seed(seed) }
     }
 
     pub fn run(&self, report: impl Fn(&str) + Sync) -> Tally {
@@ -83,11 +101,15 @@ impl Campaign {
                 if seed > self.seeds.start && seed.is_multiple_of(PROGRESS_INTERVAL) {
                     eprintln!("at seed {seed}");
                 }
-                let (observations, failure) = self.check(seed, &mut worker);
-                locked_tally().count(&observations);
+                let Some((observations, failure)) = self.check(seed, &mut worker) else {
+                    locked_tally().skipped += 1;
+                    continue;
+                };
+                let family = self.family_of(seed);
+                locked_tally().count(family, &observations);
                 if let Some(failure) = failure {
                     locked_tally().failed_seeds.push(seed);
-                    report(&format!("seed {seed} fails under {}: {}", failure.variant, failure.complaint));
+                    report(&format!("seed {seed} ({family}) fails under {}: {}", failure.variant, failure.complaint));
                     report(&self.reproduction(seed, failure, &mut worker));
                 }
             }
@@ -96,26 +118,31 @@ impl Campaign {
         std::mem::take(&mut locked_tally())
     }
 
-    /// Gives the runs, of which the first is the reference, up to the first failure.
-    fn check(&self, seed: u64, worker: &mut Worker) -> (Vec<Observation>, Option<Failure>) {
+    /// Gives the runs, of which the first is the reference, up to the first failure. A skipped program has none.
+    fn check(&self, seed: u64, worker: &mut Worker) -> Option<(Vec<Observation>, Option<Failure>)> {
         let case = self.case(seed);
-        let reference = worker.observe(&case, REFERENCE, Patience::Long);
+        let family = self.family_of(seed);
+        let patience = if family.skips(Ending::Endless) { Patience::Short } else { Patience::Long };
+        let reference = worker.observe(&case, REFERENCE, patience);
+        if family.skips(reference.ending) {
+            return None;
+        }
         if !reference.ending.is_orderly() {
             let failure =
                 Failure { variant: REFERENCE.into(), ending: reference.ending, complaint: reference.summary() };
-            return (vec![reference], Some(failure));
+            return Some((vec![reference], Some(failure)));
         }
         let mut observations = vec![reference];
-        for variant in compare::variants(&case, &mut Dice::new(!seed), self.thorough) {
+        for variant in compare::variants(&case, family, &mut Dice::new(!seed), self.thorough) {
             let observation = worker.observe(&case, &variant, Patience::Long);
             let complaint = compare::difference(&case, &variant, &observations[0], &observation);
             let ending = observation.ending;
             observations.push(observation);
             if let Some(complaint) = complaint {
-                return (observations, Some(Failure { variant, ending, complaint }));
+                return Some((observations, Some(Failure { variant, ending, complaint })));
             }
         }
-        (observations, None)
+        Some((observations, None))
     }
 
     /// Shrinks the program, saves it, and says how to run it.
@@ -123,9 +150,10 @@ impl Campaign {
         let mut case = self.case(seed);
         // A program that is refused, or does not end, is a fault of the generator and best seen whole.
         if !self.no_shrink && (failure.variant != REFERENCE || failure.ending == Ending::Crash) {
-            case = shrink(case, |smaller| failure.recurs_in(smaller, worker));
+            case = shrink(case, |smaller| failure.recurs_in(smaller, self.family_of(seed), worker));
         }
         let command = match save(&case, seed) {
+            Ok(file) if failure.variant.contains(AUDIT) => format!("saved as {}", file.display()),
             Ok(file) => {
                 let options = [case.options.join(" "), failure.variant].join(" ");
                 format!("lucajit {} {} < {}", options.trim(), file.display(), file.with_extension("in").display())
@@ -138,12 +166,14 @@ impl Campaign {
 
 impl Failure {
     /// Whether another program goes wrong in the same way. If so, the complaint is now about that one.
-    fn recurs_in(&mut self, case: &Case, worker: &mut Worker) -> bool {
-        let reference = worker.observe(case, REFERENCE, Patience::Short);
+    fn recurs_in(&mut self, case: &Case, family: Family, worker: &mut Worker) -> bool {
+        // Filling the stack takes longer than the short wait.
+        let patience = if family == Family::Deep { Patience::Medium } else { Patience::Short };
+        let reference = worker.observe(case, REFERENCE, patience);
         let complaint = if self.variant == REFERENCE {
             (reference.ending == self.ending).then(|| reference.summary())
-        } else if reference.ending.is_orderly() {
-            let observation = worker.observe(case, &self.variant, Patience::Short);
+        } else if reference.ending.is_orderly() && !family.skips(reference.ending) {
+            let observation = worker.observe(case, &self.variant, patience);
             let is_alike =
                 observation.ending == self.ending || observation.ending.is_orderly() && self.ending.is_orderly();
             compare::difference(case, &self.variant, &reference, &observation).filter(|_| is_alike)

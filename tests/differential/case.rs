@@ -1,14 +1,15 @@
 //! A generated program, with its input and the options that give it its meaning.
 //!
 //! A program is a list of lines, each one declaration, statement or keyword, with every operation
-//! in parentheses. That is all the structure that the shrinker needs, in either language.
+//! in parentheses. That is all the structure that the shrinker needs, in any language.
 
 use std::fmt;
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Language {
     Luca,
     Iml,
+    Sprockell,
 }
 
 #[derive(Clone)]
@@ -29,14 +30,28 @@ pub enum Role {
     Plain,
 }
 
-impl Role {
-    pub fn of(line: &str) -> Self {
+impl Language {
+    pub fn role(self, line: &str) -> Role {
         let keyword = line.split([' ', ';', '.']).next().unwrap_or_default();
-        match keyword.to_ascii_lowercase().as_str() {
-            "program" | "procedure" | "proc" | "fun" | "if" | "while" | "for" | "repeat" | "loop" => Self::Opens,
-            "begin" | "else" | "global" | "local" | "do" => Self::Divides,
-            word if word == "until" || word.starts_with("end") => Self::Closes,
-            _ => Self::Plain,
+        match self {
+            Self::Luca => match keyword {
+                "PROGRAM" | "PROCEDURE" | "IF" | "WHILE" | "FOR" | "REPEAT" | "LOOP" => Role::Opens,
+                "BEGIN" | "ELSE" => Role::Divides,
+                _ if keyword == "UNTIL" || keyword.starts_with("END") => Role::Closes,
+                _ => Role::Plain,
+            },
+            Self::Iml => match keyword {
+                "program" | "proc" | "fun" | "if" | "while" => Role::Opens,
+                "else" | "global" | "local" | "do" => Role::Divides,
+                _ if keyword.starts_with("end") => Role::Closes,
+                _ => Role::Plain,
+            },
+            Self::Sprockell => match (line.starts_with('}'), line.ends_with('{')) {
+                (false, true) => Role::Opens,
+                (true, true) => Role::Divides,
+                (true, false) => Role::Closes,
+                (false, false) => Role::Plain,
+            },
         }
     }
 }
@@ -46,15 +61,16 @@ impl Case {
         match self.language {
             Language::Luca => "case.luc",
             Language::Iml => "case.iml",
+            Language::Sprockell => "case.spl",
         }
     }
 
     pub fn source(&self) -> String {
         let mut source = String::new();
-        let mut depth = 0;
+        let mut depth: usize = 0;
         for line in &self.lines {
-            let role = Role::of(line);
-            depth -= usize::from(matches!(role, Role::Divides | Role::Closes));
+            let role = self.language.role(line);
+            depth = depth.saturating_sub(usize::from(matches!(role, Role::Divides | Role::Closes)));
             source.extend([&"  ".repeat(depth), line, "\n"]);
             depth += usize::from(matches!(role, Role::Opens | Role::Divides));
         }

@@ -1,7 +1,10 @@
 //! The variants in which a program runs, and what it means for one to agree with the interpreter.
 
+use lucajit::Program;
+
 use crate::case::Case;
 use crate::dice::Dice;
+use crate::family::Family;
 use crate::observe::{Ending, Observation};
 
 pub const REFERENCE: &str = "--tier=interp";
@@ -9,9 +12,14 @@ pub const REFERENCE: &str = "--tier=interp";
 /// Early, in the first rounds of the main loop, and deep in the run.
 const SWITCH_POINTS: [&[u32]; 3] = [&[1, 2, 3], &[5, 7, 11, 20], &[40, 100, 250, 500]];
 const GC_STRESS: &str = "--gc-stress";
+/// The stack machine shares nothing with the IR, so it judges the interpreter itself.
+const STEP: &str = "--tier=step";
+/// Not an option of `lucajit`: in place of a run, the optimiser's result is evaluated with every access checked.
+pub const AUDIT: &str = "--audit";
+const AUDIT_EVERY_PASS: &str = "--audit --every-pass";
 
 /// Each variant is a list of options for `lucajit`.
-pub fn variants(case: &Case, dice: &mut Dice, thorough: bool) -> Vec<String> {
+pub fn variants(case: &Case, family: Family, dice: &mut Dice, thorough: bool) -> Vec<String> {
     let allocates = case.lines.iter().any(|line| line.contains("NEW "));
     let mut variants = vec![String::from("--tier=jit")];
     let switches = SWITCH_POINTS.map(|points| format!("--jit-after={}", dice.pick(points)));
@@ -28,6 +36,22 @@ pub fn variants(case: &Case, dice: &mut Dice, thorough: bool) -> Vec<String> {
             }
         }
     }
+    if dice.chance(12) || thorough {
+        variants.push(AUDIT.into());
+    }
+    if dice.chance(3) || thorough {
+        variants.push(AUDIT_EVERY_PASS.into());
+    }
+    // Each pass must be right without the others, which also lets it see code that they would have changed.
+    for variant in &mut variants {
+        if dice.chance(15) {
+            *variant += &format!(" --disable-pass={}", some_passes(dice).join(","));
+        }
+    }
+    // The stack machine's frames have another size.
+    if family != Family::Deep && (dice.chance(15) || thorough) {
+        variants.push(STEP.into());
+    }
 
     let mut others = Vec::from(["--tier=auto", "--tier=jit", "--tier=jit --portable"].map(String::from));
     others.extend(switches.clone());
@@ -38,10 +62,21 @@ pub fn variants(case: &Case, dice: &mut Dice, thorough: bool) -> Vec<String> {
     [variants, others].concat()
 }
 
+fn some_passes(dice: &mut Dice) -> Vec<&'static str> {
+    let mut passes = Program::pass_names();
+    dice.shuffle(&mut passes);
+    passes.truncate(1 + dice.roll(3));
+    passes
+}
+
 /// How `actual` differs from the orderly `reference`, beyond what the definition of lvm allows.
 pub fn difference(case: &Case, variant: &str, reference: &Observation, actual: &Observation) -> Option<String> {
     if !actual.ending.is_orderly() {
         return Some(actual.summary());
+    }
+    if variant.contains(AUDIT) {
+        // It has made its own comparison.
+        return None;
     }
     let is_traced = case.options.iter().any(|option| option == "--trace-heap");
     if reference.ending == Ending::OutOfMemory && !is_traced && !variant.contains(REFERENCE) {

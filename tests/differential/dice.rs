@@ -38,6 +38,10 @@ impl Dice {
         self.0.choice(items.into_iter().collect::<Vec<_>>())
     }
 
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        self.0.shuffle(items);
+    }
+
     pub fn weighted<T: Copy>(&mut self, items: &[(u32, T)]) -> T {
         let mut rest = self.0.u32(..items.iter().map(|(weight, _)| weight).sum::<u32>());
         for &(weight, item) in items {

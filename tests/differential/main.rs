@@ -8,11 +8,15 @@
 mod campaign;
 mod case;
 mod compare;
+mod deep;
 mod dice;
+mod family;
 mod iml;
 mod luca;
+mod mutant;
 mod observe;
 mod shrink;
+mod sprockell;
 mod tally;
 mod worker;
 
@@ -22,10 +26,19 @@ use clap::Parser;
 use libtest_mimic::{Arguments, Failed, Trial};
 
 use campaign::Campaign;
-use case::Language;
+use family::Family;
+use observe::Ending;
+use worker::{Patience, Worker};
 
-const SEEDS_PER_TEST: u64 = 25;
-const QUICK_BATCHES: [(&str, Language, u64); 2] = [("luca", Language::Luca, 6), ("iml", Language::Iml, 2)];
+/// For each family, how many tests it has and how many programs each of them runs.
+const QUICK_BATCHES: [(Family, u64, u64); 6] = [
+    (Family::Focused, 6, 50),
+    (Family::Luca, 3, 25),
+    (Family::Deep, 1, 2),
+    (Family::Mutant, 1, 12),
+    (Family::Iml, 2, 25),
+    (Family::Sprockell, 2, 25),
+];
 
 fn main() -> ExitCode {
     let has_flag = |flag: &str| std::env::args().any(|argument| argument.starts_with(flag));
@@ -49,11 +62,14 @@ fn run_campaign(campaign: &Campaign) -> ExitCode {
 }
 
 fn quick_tests() -> Vec<Trial> {
-    let mut tests = vec![Trial::test("shrinking_keeps_only_the_cause", shrinking_keeps_only_the_cause)];
-    for (name, language, count) in QUICK_BATCHES {
-        for first in (0..count).map(|batch| batch * SEEDS_PER_TEST) {
-            let campaign = Campaign::quick(language, first..first + SEEDS_PER_TEST);
-            tests.push(Trial::test(format!("{name}_from_seed_{first}"), move || all_tiers_agree(&campaign)));
+    let mut tests = vec![
+        Trial::test("shrinking_keeps_only_the_cause", shrinking_keeps_only_the_cause),
+        Trial::test("applications_run_before_they_are_mutated", applications_run_before_they_are_mutated),
+    ];
+    for (family, batches, programs) in QUICK_BATCHES {
+        for first in (0..batches).map(|batch| batch * programs) {
+            let campaign = Campaign::quick(family, first..first + programs);
+            tests.push(Trial::test(format!("{family}_from_seed_{first}"), move || all_tiers_agree(&campaign)));
         }
     }
     tests
@@ -61,7 +77,8 @@ fn quick_tests() -> Vec<Trial> {
 
 fn all_tiers_agree(campaign: &Campaign) -> Result<(), Failed> {
     let tally = campaign.run(|report| eprintln!("{report}"));
-    let is_telling = tally.completed() * 2 > tally.programs;
+    // A mutant is free to fail early, and on a busy machine to be skipped as too slow.
+    let is_telling = campaign.family == Family::Mutant || tally.completed() * 2 > tally.programs;
     match (tally.failed_seeds.is_empty(), is_telling) {
         (true, true) => Ok(()),
         (true, false) => Err(format!("most programs fail before they print their state\n{tally}").into()),
@@ -69,13 +86,24 @@ fn all_tiers_agree(campaign: &Campaign) -> Result<(), Failed> {
     }
 }
 
+fn applications_run_before_they_are_mutated() -> Result<(), Failed> {
+    let mut worker = Worker::default();
+    for case in mutant::originals() {
+        let observation = worker.observe(&case, compare::REFERENCE, Patience::Long);
+        if observation.ending != Ending::Normal || observation.output.is_empty() {
+            return Err(format!("{case}{}", observation.summary()).into());
+        }
+    }
+    Ok(())
+}
+
 fn shrinking_keeps_only_the_cause() -> Result<(), Failed> {
-    let mut case = Campaign::quick(Language::Luca, 0..1).case(0);
+    let mut case = Family::Luca.generate(0);
     let start = 1 + case.lines.iter().rposition(|line| line == "BEGIN").ok_or("no main program")?;
     case.lines.splice(start..start, ["IF (1 < 2) THEN", "WRITE (5 + (7654321 / 0));", "ENDIF;"].map(String::from));
-    let mut worker = worker::Worker::default();
+    let mut worker = Worker::default();
     let small = shrink::shrink(case, |case| {
-        worker.observe(case, compare::REFERENCE, worker::Patience::Short).message.contains("the dividend is 7654321")
+        worker.observe(case, compare::REFERENCE, Patience::Short).message.contains("the dividend is 7654321")
     });
     assert_eq!(small.lines, ["PROGRAM Generated;", "BEGIN", "WRITE (7654321 / 0);", "END."]);
     Ok(())

@@ -4,10 +4,12 @@ use std::io::{Cursor, Write};
 use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
-use lucajit::{Loader, RunError, RunErrorKind, Tier, Trunc, WordSize};
+use lucajit::{Loader, Program, RunError, RunErrorKind, Tier, Trunc, WordSize};
 
 /// Far above what a generated program writes. It ends an endless loop that writes.
 const MOST_OUTPUT: usize = 16 << 20;
+/// An audit is slow, so it covers only so many instructions. That is the whole of most focused programs.
+const AUDITED_STEPS: u64 = 20_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub enum Ending {
@@ -19,13 +21,15 @@ pub enum Ending {
     Refused,
     /// It took too long, or wrote too much.
     Endless,
+    /// The audit found a fault of the optimiser.
+    FailedAudit,
     Crash,
 }
 
 impl Ending {
     /// Whether a generated program may end like this.
     pub fn is_orderly(self) -> bool {
-        !matches!(self, Self::Refused | Self::Endless | Self::Crash)
+        !matches!(self, Self::Refused | Self::Endless | Self::FailedAudit | Self::Crash)
     }
 
     fn of(error: &RunError) -> Self {
@@ -79,6 +83,12 @@ struct Options {
     word_size: u32,
     #[arg(long, default_value = "down")]
     trunc: String,
+    #[arg(long, value_delimiter = ',')]
+    disable_pass: Vec<String>,
+    #[arg(long)]
+    audit: bool,
+    #[arg(long)]
+    every_pass: bool,
 }
 
 /// Keeps its buffers from run to run.
@@ -101,6 +111,9 @@ impl Observer {
             Ok(program) => program,
             Err(error) => return Observation { ending: Ending::Refused, message: error.to_string(), ..<_>::default() },
         };
+        if options.audit {
+            return audit(&program, input, &options);
+        }
 
         let (mut output, mut trace) = (Cursor::new(&mut self.output[..]), Cursor::new(&mut self.trace[..]));
         let mut run = program.run().input(input.as_bytes()).output(&mut output);
@@ -111,11 +124,13 @@ impl Observer {
             config.tier = match options.tier.as_str() {
                 "interp" => Tier::Interp,
                 "jit" => Tier::Jit,
+                "step" => Tier::Step,
                 _ => Tier::Auto,
             };
             config.jit_after = options.jit_after;
             config.heap_words = options.heap;
             config.gc_stress = options.gc_stress;
+            config.disabled_passes = options.disable_pass.clone();
             config.portable = options.portable;
             config.timeout = options.timeout.map(Duration::from_secs_f64);
         });
@@ -126,12 +141,22 @@ impl Observer {
         events.extend((stats.loop_entries > 0).then(|| "change of tier inside a loop".into()));
         events.extend((stats.heap.collections > 0).then(|| "collection".into()));
 
-        let (ending, message) = match (result, stats.no_jit) {
-            (_, Some(reason)) => (Ending::Crash, format!("nothing was compiled: {reason}")),
+        // The engine falls back on the interpreter, which would agree with itself.
+        let not_compiled = stats.not_compiled.first().map(|(procedure, reason)| format!("{procedure}: {reason}"));
+        let (ending, message) = match (result, stats.no_jit.or(not_compiled)) {
+            (_, Some(reason)) => (Ending::Crash, format!("not compiled: {reason}")),
             (Ok(()), _) => (Ending::Normal, String::new()),
             (Err(error), _) => (Ending::of(&error), format!("{}\n{error}", error.diagnostic().message())),
         };
         Observation { ending, message, output: written(&output).into(), trace: without_times(written(&trace)), events }
+    }
+}
+
+fn audit(program: &Program, input: &str, options: &Options) -> Observation {
+    let events = vec!["audit".into()];
+    match program.audit_optimiser(input.as_bytes(), &options.disable_pass, options.every_pass, AUDITED_STEPS) {
+        Ok(()) => Observation { events, ..Observation::default() },
+        Err(message) => Observation { ending: Ending::FailedAudit, message, events, ..Observation::default() },
     }
 }
 

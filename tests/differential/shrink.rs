@@ -30,10 +30,10 @@ pub fn shrink(mut case: Case, mut still_fails: impl FnMut(&Case) -> bool) -> Cas
 }
 
 /// The lines of the statement that starts at `first`, and the blocks directly inside it.
-fn statement(lines: &[String], first: usize) -> Option<(Range<usize>, Vec<Range<usize>>)> {
+fn statement(case: &Case, first: usize) -> Option<(Range<usize>, Vec<Range<usize>>)> {
     let (mut depth, mut blocks, mut block_start) = (0, Vec::new(), first + 1);
-    for (index, line) in lines.iter().enumerate().skip(first) {
-        let role = Role::of(line);
+    for (index, line) in case.lines.iter().enumerate().skip(first) {
+        let role = case.language.role(line);
         if matches!(role, Role::Divides | Role::Closes) {
             if depth == 0 {
                 return None;
@@ -57,7 +57,7 @@ fn replace_lines(case: &Case, range: Range<usize>, lines: &[String]) -> Case {
 }
 
 fn remove(case: &Case, line: usize) -> Vec<Case> {
-    let Some((whole, _)) = statement(&case.lines, line) else { return Vec::new() };
+    let Some((whole, _)) = statement(case, line) else { return Vec::new() };
     let mut edited = replace_lines(case, whole, &[]);
     // The reads at the start of a program each take their own line of the input with them.
     let reads = |line: &&String| line.starts_with("READ in") || line.starts_with("debugin");
@@ -75,7 +75,7 @@ fn remove_pair(case: &Case, line: usize) -> Vec<Case> {
 
 /// Replaces a branch or loop by one of its blocks.
 fn unwrap(case: &Case, line: usize) -> Vec<Case> {
-    let (whole, blocks) = statement(&case.lines, line).unwrap_or_default();
+    let (whole, blocks) = statement(case, line).unwrap_or_default();
     blocks.into_iter().map(|block| replace_lines(case, whole.clone(), &case.lines[block])).collect()
 }
 

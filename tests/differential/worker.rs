@@ -20,8 +20,10 @@ const HUNG_STATUS: i32 = 99;
 /// How long a run may take before it counts as endless.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Patience {
-    /// For shrinking, which makes many programs that do not end.
+    /// For shrinking and mutation, which make many programs that do not end.
     Short,
+    /// For shrinking a program that is slow by design.
+    Medium,
     /// Enough for a debug build on a busy machine.
     Long,
 }
@@ -40,9 +42,9 @@ impl Worker {
     pub fn observe(&mut self, case: &Case, variant: &str, patience: Patience) -> Observation {
         let mut options = format!("{} {variant}", case.options.join(" "));
         if patience == Patience::Short && variant == REFERENCE {
-            options += if cfg!(debug_assertions) { " --timeout=1" } else { " --timeout=0.1" };
+            options += if cfg!(debug_assertions) { " --timeout=1" } else { " --timeout=0.05" };
         }
-        let seconds = if patience == Patience::Short { "3" } else { "60" };
+        let seconds = if patience == Patience::Long { "60" } else { "5" };
         let request = [case.file_name(), &case.source(), &case.input_text(), &options, seconds];
 
         let mut process = self.0.take().unwrap_or_else(|| Process::start().expect("starting a worker"));

@@ -14,7 +14,8 @@ impl Generator {
     pub(super) fn heap_options(&mut self) -> Vec<String> {
         let targets = self.types.pointers().filter_map(|pointer| self.types.target(pointer));
         let object = targets.map(|target| self.types.words(target) + 1).max().unwrap_or(1);
-        let words = 2 * object * self.dice.pick(&[8, 14, 25, 50, 100, 400]) + self.dice.between(0, 9);
+        let half = self.live_words + object * self.dice.pick(&[8, 14, 25, 50, 100, 400]);
+        let words = 2 * half + self.dice.between(0, 9);
         match self.dice.roll(10) {
             0 | 1 => vec![],
             2..=4 => vec![format!("--heap={words}"), "--trace-heap".into()],

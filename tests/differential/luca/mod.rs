@@ -6,25 +6,31 @@
 //! operations fail only where it plants a *hazard*, which mostly waits for a late round.
 //!
 //! Each program uses its own random subset of the statement shapes: an optimisation that one shape
-//! would always block then still gets its turn.
+//! would always block then still gets its turn. A *large* program declares its types and variables
+//! first, and its shapes make do with them. A *focused* one is little more than a few patterns,
+//! which declare what they need.
 
 mod array_loop;
 mod call;
 mod expression;
 mod heap;
 mod loops;
+mod pattern;
 mod place;
 mod procedure;
 mod state;
 mod statement;
+mod storage;
 mod types;
 
 use crate::case::{Case, Language, emit};
 use crate::dice::Dice;
+pub use pattern::Pattern;
 use place::{Bounded, Variable};
-use procedure::Procedure;
+use procedure::{Formal, Procedure};
 use statement::Shape;
-use types::{INTEGER, Types};
+use storage::Home;
+use types::{INTEGER, Type, Types};
 
 /// How often one statement of the main program may run, which keeps a run to a millisecond or so.
 const MAIN_LIMIT: i64 = 20_000;
@@ -36,6 +42,8 @@ struct Generator {
     max: i64,
     types: Types,
     shapes: Vec<(u32, Shape)>,
+    /// Where this program's patterns keep their data.
+    homes: Vec<Home>,
     /// How many more hazards to plant.
     hazards: u32,
     /// Whether infinities and NaN may be written down. They soon spread to every real.
@@ -46,7 +54,18 @@ struct Generator {
     /// How many further numbers the program reads.
     reads: i64,
     globals: Vec<Variable>,
+    /// Those that only the pattern which declared them may name.
+    private_globals: Vec<Variable>,
+    /// The pointer types that have a procedure to print them.
+    shown_pointers: Vec<Type>,
+    /// The room that the objects of the patterns need on the heap.
+    live_words: i64,
+    /// The size of an object that is replaced again and again to cause collections.
+    ballast_words: Option<i64>,
     procedures: Vec<Procedure>,
+    procedure_lines: Vec<String>,
+    /// How many names the patterns have made up.
+    names: usize,
     body: Body,
 }
 
@@ -56,6 +75,11 @@ struct Body {
     lines: Vec<String>,
     variables: Vec<Variable>,
     bounded: Vec<Bounded>,
+    locals: Vec<Variable>,
+    /// The formals, if patterns may still add to them.
+    open_formals: Option<Vec<Formal>>,
+    /// The locals that the current pattern has declared, which count in the checksum when it ends.
+    unrevealed: Vec<Variable>,
     is_main: bool,
     /// A pure body names no global and writes no output.
     is_pure: bool,
@@ -91,56 +115,102 @@ impl Body {
     }
 }
 
-pub fn generate(mut dice: Dice) -> Case {
-    let narrow = dice.chance(12);
+pub fn generate_large(mut dice: Dice) -> Case {
     let has_heap = dice.chance(40);
-    let mut generator = Generator {
-        max: if narrow { i32::MAX.into() } else { i64::MAX },
-        types: Types::generate(&mut dice, has_heap),
-        shapes: statement::choose_shapes(&mut dice, has_heap),
-        hazards: dice.weighted(&[(60, 0), (30, 1), (10, 3)]),
-        wild_reals: dice.chance(25),
-        rounds: dice.between(12, 120),
-        inputs: Vec::new(),
-        reads: 0,
-        globals: Vec::new(),
-        procedures: Vec::new(),
-        body: Body::default(),
-        dice,
-    };
-    let lines = generator.program();
-    let mut options = if has_heap { generator.heap_options() } else { Vec::new() };
-    options.extend(narrow.then(|| "--word-size=32".into()));
-    options.extend(generator.dice.chance(15).then(|| "--trunc=zero".into()));
-    Case { language: Language::Luca, lines, input: generator.input(), options }
+    let types = Types::generate(&mut dice, has_heap);
+    let shapes = statement::choose_shapes(&mut dice, has_heap);
+    let rounds = dice.between(12, 120);
+    let mut generator = Generator::new(dice, types, shapes, rounds);
+    generator.large_program()
+}
+
+/// A small program around a few patterns, one of which may be prescribed.
+pub fn generate_focused(mut dice: Dice, prescribed: Option<Pattern>) -> Case {
+    let types = Types::only_scalars(&mut dice);
+    let shapes = statement::choose_few_shapes(&mut dice);
+    let rounds = dice.between(4, 30);
+    let mut generator = Generator::new(dice, types, shapes, rounds);
+    generator.focused_program(prescribed)
 }
 
 impl Generator {
-    fn program(&mut self) -> Vec<String> {
-        self.globals = self.variables("g", 2);
-        let mut procedures = self.show_procedures();
-        for _ in 0..self.dice.weighted(&[(20, 0), (35, 1), (30, 2), (15, 3)]) {
-            procedures.extend(self.procedure());
+    fn new(mut dice: Dice, types: Types, shapes: Vec<(u32, Shape)>, rounds: i64) -> Self {
+        Self {
+            max: if dice.chance(12) { i32::MAX.into() } else { i64::MAX },
+            types,
+            shapes,
+            homes: storage::choose_homes(&mut dice),
+            hazards: dice.weighted(&[(60, 0), (30, 1), (10, 3)]),
+            wild_reals: dice.chance(25),
+            rounds,
+            inputs: Vec::new(),
+            reads: 0,
+            globals: Vec::new(),
+            private_globals: Vec::new(),
+            shown_pointers: Vec::new(),
+            live_words: 0,
+            ballast_words: None,
+            procedures: Vec::new(),
+            procedure_lines: Vec::new(),
+            names: 0,
+            body: Body::default(),
+            dice,
         }
-        // Rare, since filling the stack takes as long as hundreds of other programs.
-        let endless = self.dice.roll(3_000) == 0;
-        if endless {
-            procedures.extend(self.endless_procedure());
-        }
-        self.main_body(endless);
+    }
 
+    fn large_program(&mut self) -> Case {
+        self.globals = self.variables("g", 2);
+        self.procedure_lines = self.show_procedures();
+        for _ in 0..self.dice.weighted(&[(20, 0), (35, 1), (30, 2), (15, 3)]) {
+            self.procedure();
+        }
+        self.main_body(|this| {
+            let count = this.dice.between(2, 5);
+            this.statements(count);
+        });
+        // Rare, since filling the stack takes as long as hundreds of other programs.
+        if self.dice.roll(1_000) == 0 {
+            self.endless_procedure();
+            emit!(self.body.lines, "Forever(1, sum);");
+        }
+        let options = if self.types.link.is_some() { self.heap_options() } else { self.tight_heap_options() };
+        self.finish(options)
+    }
+
+    fn focused_program(&mut self, prescribed: Option<Pattern>) -> Case {
+        self.globals = vec![Variable::new("g0", INTEGER), Variable::new("g1", self.types.scalar(&mut self.dice))];
+        let count = self.dice.weighted(&[(55, 1), (35, 2), (10, 3)]);
+        let mut patterns: Vec<Pattern> = (0..count).map(|_| Pattern::choose(&mut self.dice)).collect();
+        patterns[0] = prescribed.unwrap_or(patterns[0]);
+
+        let (in_procedure, in_main) = patterns.split_at(self.dice.roll(count + 1));
+        if !in_procedure.is_empty() {
+            self.host_procedure(in_procedure);
+        }
+        self.main_body(|this| this.write_patterns(in_main));
+        let options = self.tight_heap_options();
+        self.finish(options)
+    }
+
+    fn finish(&mut self, mut options: Vec<String>) -> Case {
         let mut lines = vec!["PROGRAM Generated;".into()];
         lines.extend(self.types.declarations());
         emit!(lines, "VAR sum : INTEGER;\nVAR round : INTEGER;");
         lines.extend((0..self.inputs.len()).map(|number| format!("VAR in{number} : INTEGER;")));
         lines.extend(self.body.counter_declarations());
-        lines.extend(self.globals.iter().map(|global| format!("VAR {};", global.declaration(&self.types))));
-        lines.extend(procedures);
+        for global in self.globals.iter().chain(&self.private_globals) {
+            emit!(lines, "VAR {};", global.declaration(&self.types));
+        }
+        lines.extend(self.ballast_declarations());
+        lines.append(&mut self.procedure_lines);
         emit!(lines, "BEGIN");
         lines.extend((0..self.inputs.len()).map(|number| format!("READ in{number};")));
         lines.append(&mut self.body.lines);
         emit!(lines, "END.");
-        lines
+
+        options.extend((self.max != i64::MAX).then(|| "--word-size=32".into()));
+        options.extend(self.dice.chance(15).then(|| "--trunc=zero".into()));
+        Case { language: Language::Luca, lines, input: self.input(), options }
     }
 
     fn start_body(&mut self, limit: i64, is_pure: bool) {
@@ -153,28 +223,29 @@ impl Generator {
         }
     }
 
-    fn main_body(&mut self, endless: bool) {
+    fn main_body(&mut self, write_round: impl FnOnce(&mut Self)) {
         self.start_body(MAIN_LIMIT, false);
         self.body.is_main = true;
         self.body.counters_declared = 1;
-        let globals = self.globals.clone();
-        self.initialise(&globals);
 
         emit!(self.body.lines, "FOR round := 1 TO {} DO", self.known(self.rounds));
         self.body.repeats = self.rounds;
-        let count = self.dice.between(2, 5);
-        self.statements(count);
+        write_round(self);
         self.call_the_uncalled();
         if self.dice.chance(50) {
             emit!(self.body.lines, "WRITE sum; WRITELN;");
         }
         emit!(self.body.lines, "ENDFOR;");
 
+        // The start is written last, because patterns add globals.
+        let rounds = std::mem::take(&mut self.body.lines);
+        let (globals, private_globals) = (self.globals.clone(), self.private_globals.clone());
+        self.initialise(&globals);
+        self.allocate_private_objects();
+        self.body.lines.extend(rounds);
+
         emit!(self.body.lines, "WRITE sum; WRITELN;");
-        globals.iter().for_each(|global| self.show(global));
-        if endless {
-            emit!(self.body.lines, "Forever(1, sum);");
-        }
+        globals.iter().chain(&private_globals).for_each(|global| self.show(global));
     }
 
     fn input(&mut self) -> Vec<String> {
@@ -200,13 +271,17 @@ impl Generator {
         if self.body.is_pure || self.dice.chance(50) {
             return self.literal(value);
         }
-        if !self.inputs.contains(&value) && self.inputs.len() < MOST_INPUTS {
+        let has_room = self.inputs.contains(&value) || self.inputs.len() < MOST_INPUTS;
+        if has_room { self.opaque(value) } else { self.literal(value) }
+    }
+
+    /// An input with this value.
+    fn opaque(&mut self, value: i64) -> String {
+        let number = self.inputs.iter().position(|&input| input == value).unwrap_or(self.inputs.len());
+        if number == self.inputs.len() {
             self.inputs.push(value);
         }
-        match self.inputs.iter().position(|&input| input == value) {
-            Some(number) => format!("in{number}"),
-            None => self.literal(value),
-        }
+        format!("in{number}")
     }
 
     fn literal(&self, value: i64) -> String {

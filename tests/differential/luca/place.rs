@@ -105,7 +105,7 @@ impl Generator {
         self.body.variables.iter_mut().filter(|each| each.name == name).for_each(|each| each.is_fixed = true);
     }
 
-    fn index(&mut self, length: i64) -> String {
+    pub(super) fn index(&mut self, length: i64) -> String {
         let guarded = self.body.bounded.last().filter(|last| last.low >= 0 && last.high < length);
         let index = match guarded {
             Some(bounded) if self.dice.chance(50) => bounded.text.clone(),

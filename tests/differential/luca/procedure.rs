@@ -61,8 +61,7 @@ impl Recursion {
 }
 
 impl Generator {
-    /// Declares a procedure and gives its lines.
-    pub(super) fn procedure(&mut self) -> Vec<String> {
+    pub(super) fn procedure(&mut self) {
         use Recursion::{Double, InLoop, Linear, Tail};
         let recursion = self.dice.weighted(&[(13, Recursion::None), (2, Tail), (2, Linear), (3, Double), (1, InLoop)]);
         let depth = if matches!(recursion, Tail | Linear) { self.dice.between(3, 30) } else { self.dice.between(2, 6) };
@@ -94,9 +93,9 @@ impl Generator {
 
         let words: i64 = self.body.variables.iter().map(|variable| self.types.words(variable.ty)).sum();
         procedure.cost = activations * (self.body.cost + 3 + words / 64);
-        let lines = self.declaration(&procedure, &locals);
+        self.body.locals.extend(locals);
+        self.declare_procedure(&procedure.name, &procedure.formals);
         self.procedures.push(procedure);
-        lines
     }
 
     fn formals(&mut self, is_pure: bool) -> Vec<Formal> {
@@ -245,32 +244,41 @@ impl Generator {
         });
     }
 
-    fn declaration(&mut self, procedure: &Procedure, locals: &[Variable]) -> Vec<String> {
+    /// Adds the body that was just written to the program, under this heading.
+    pub(super) fn declare_procedure(&mut self, name: &str, formals: &[Formal]) {
         let formal = |Formal { variable, mode }: &Formal| {
             let keyword = if matches!(mode, Mode::Var | Mode::Result) { "VAR " } else { "" };
             format!("{keyword}{}", variable.declaration(&self.types))
         };
-        let formals: Vec<String> = procedure.formals.iter().map(formal).collect();
-        let mut lines = vec![format!("PROCEDURE {}({});", procedure.name, formals.join("; "))];
+        let formals: Vec<String> = formals.iter().map(formal).collect();
+        let mut lines = vec![format!("PROCEDURE {name}({});", formals.join("; "))];
         emit!(lines, "VAR acc : INTEGER;");
         lines.extend(self.body.counter_declarations());
-        lines.extend(locals.iter().map(|local| format!("VAR {};", local.declaration(&self.types))));
+        lines.extend(self.body.locals.iter().map(|local| format!("VAR {};", local.declaration(&self.types))));
         emit!(lines, "BEGIN");
         lines.append(&mut self.body.lines);
         emit!(lines, "END;");
-        lines
+        self.procedure_lines.extend(lines);
     }
 
     /// Recursion that must end in a stack overflow, even where it could become a loop.
-    pub(super) fn endless_procedure(&mut self) -> Vec<String> {
+    pub(super) fn endless_procedure(&mut self) {
         let body = self.dice.pick(&[
             "Forever(n, result);",
             "result := (result + n);\nForever((n + 1), result);",
             "Forever((n + 1), n);\nresult := (n + 1);",
         ]);
-        let mut lines = Vec::new();
-        emit!(lines, "PROCEDURE Forever(n : INTEGER; VAR result : INTEGER);\nBEGIN\n{body}\nEND;");
-        lines
+        emit!(self.procedure_lines, "PROCEDURE Forever(n : INTEGER; VAR result : INTEGER);\nBEGIN\n{body}\nEND;");
+    }
+}
+
+impl Formal {
+    pub fn by_value(name: &str, ty: Type) -> Self {
+        Self { variable: Variable::new(name, ty), mode: Mode::Value }
+    }
+
+    pub fn by_reference(name: &str, ty: Type) -> Self {
+        Self { variable: Variable::new(name, ty), mode: Mode::Var }
     }
 }
 

@@ -9,7 +9,7 @@ use crate::case::emit;
 type Visit = fn(&mut Generator, &str, Type);
 
 impl Generator {
-    fn visit_words(&mut self, path: &str, ty: Type, visit: Visit) {
+    pub(super) fn visit_words(&mut self, path: &str, ty: Type, visit: Visit) {
         match self.types.kind(ty).clone() {
             Kind::Scalar | Kind::Pointer(_) => visit(self, path, ty),
             Kind::Record(fields) => {
@@ -31,15 +31,20 @@ impl Generator {
         emit!(self.body.lines, "sum := {};", self.known(seed));
         for global in globals {
             match self.types.kind(global.ty) {
-                Kind::Pointer(_) => emit!(self.body.lines, "{} := {};", global.name, self.allocation(global.ty)),
+                &Kind::Pointer(target) => {
+                    emit!(self.body.lines, "{} := {};", global.name, self.allocation(global.ty));
+                    if !self.shown_pointers.contains(&global.ty) && self.dice.chance(50) {
+                        self.visit_words(&format!("{}^", global.name), target, Self::randomise);
+                    }
+                }
                 Kind::Scalar => emit!(self.body.lines, "{} := {};", global.name, self.constant(global.ty)),
-                _ if self.dice.chance(80) => self.visit_words(&global.name, global.ty, Self::randomise),
+                _ if self.dice.chance(70) => self.visit_words(&global.name, global.ty, Self::randomise),
                 _ => {}
             }
         }
     }
 
-    fn randomise(&mut self, path: &str, ty: Type) {
+    pub(super) fn randomise(&mut self, path: &str, ty: Type) {
         let value = match ty {
             INTEGER => self.dice.pick(&["sum", "(sum % 10)", "(sum % 1000)"]),
             REAL => "((FLOAT (sum % 100)) * 0.1)",
@@ -81,7 +86,15 @@ impl Generator {
             REAL => emit!(self.body.lines, "WRITE ({path} * 1099511627776.0); WRITELN;"),
             BOOLEAN => emit!(self.body.lines, "IF {path} THEN\nWRITE 'T';\nELSE\nWRITE 'F';\nENDIF;"),
             CHAR => emit!(self.body.lines, "WRITE {path};"),
-            _ => emit!(self.body.lines, "Show{}({path}, {depth});", self.types.name(ty)),
+            _ if self.shown_pointers.contains(&ty) => {
+                emit!(self.body.lines, "Show{}({path}, {depth});", self.types.name(ty));
+            }
+            // The pointers that patterns declare form no cycles.
+            _ => {
+                emit!(self.body.lines, "IF ({path} # NULL) THEN");
+                self.visit_words(&format!("{path}^"), self.types.target(ty).expect("a pointer"), Self::show_word);
+                emit!(self.body.lines, "ENDIF;");
+            }
         }
     }
 
@@ -90,6 +103,7 @@ impl Generator {
         let mut lines = Vec::new();
         let pointers: Vec<(Type, Type)> =
             self.types.declared().filter_map(|pointer| Some((pointer, self.types.target(pointer)?))).collect();
+        self.shown_pointers = self.types.pointers().collect();
         for (pointer, target) in pointers {
             self.start_body(1, true);
             self.show(&Variable::new("p^", target));

@@ -11,6 +11,9 @@ pub type Shape = fn(&mut Generator) -> Option<()>;
 
 pub const DEEPEST_NESTING: usize = 3;
 
+/// Every program has these. The second can be written anywhere, even where no variable may be assigned.
+const ALWAYS: &[(u32, Shape)] = &[(6, Generator::assign), (1, Generator::fold_expression)];
+
 const SHAPES: &[(u32, Shape)] = &[
     (8, Generator::update),
     (6, Generator::fold_expression),
@@ -31,6 +34,7 @@ const SHAPES: &[(u32, Shape)] = &[
     (2, Generator::extreme_loop),
     (14, Generator::array_loop),
     (14, Generator::call),
+    (3, Generator::some_pattern),
 ];
 
 const HEAP_SHAPES: &[(u32, Shape)] = &[
@@ -44,11 +48,19 @@ const HEAP_SHAPES: &[(u32, Shape)] = &[
 
 /// The shapes of one program, with their weights.
 pub fn choose_shapes(dice: &mut Dice, has_heap: bool) -> Vec<(u32, Shape)> {
-    let mut shapes: Vec<(u32, Shape)> = vec![(8, Generator::assign)];
+    let mut shapes: Vec<(u32, Shape)> = ALWAYS.to_vec();
     shapes.extend(SHAPES.iter().filter(|_| dice.chance(65)));
     shapes.extend(HEAP_SHAPES.iter().filter(|_| has_heap && dice.chance(85)));
     // Array loops have the most passes to exercise, so some programs consist mainly of them.
     shapes.extend(dice.chance(25).then_some((60, Generator::array_loop as Shape)));
+    shapes
+}
+
+/// The few shapes that stand between the patterns of a focused program.
+pub fn choose_few_shapes(dice: &mut Dice) -> Vec<(u32, Shape)> {
+    let mut shapes: Vec<(u32, Shape)> = ALWAYS.to_vec();
+    shapes.extend((0..3).map(|_| dice.pick(SHAPES)));
+    shapes.extend(dice.chance(25).then(|| dice.pick(HEAP_SHAPES)));
     shapes
 }
 

@@ -16,7 +16,7 @@ const LENGTHS: &[i64] = &[1, 2, 3, 4, 5, 7, 8, 9, 12, 15, 16, 17, 24, 31, 32, 33
 const MOST_WORDS: i64 = 200;
 const MOST_OBJECT_WORDS: i64 = 20;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub enum Kind {
     Scalar,
     Array {
@@ -39,14 +39,19 @@ pub struct Types {
 }
 
 impl Types {
-    pub fn generate(dice: &mut Dice, has_heap: bool) -> Self {
+    /// No declared types, until a pattern asks for them.
+    pub fn only_scalars(dice: &mut Dice) -> Self {
         let mut scalars = vec![INTEGER; 3];
         for (percent, ty, weight) in [(45, REAL, 3), (35, BOOLEAN, 1), (25, CHAR, 1)] {
             if dice.chance(percent) {
                 scalars.extend([ty].repeat(weight));
             }
         }
-        let mut types = Self { kinds: vec![Kind::Scalar; SCALAR_NAMES.len()], scalars, link: None, large: None };
+        Self { kinds: vec![Kind::Scalar; SCALAR_NAMES.len()], scalars, link: None, large: None }
+    }
+
+    pub fn generate(dice: &mut Dice, has_heap: bool) -> Self {
+        let mut types = Self::only_scalars(dice);
         for _ in 0..dice.between(1, 2) {
             let element = types.scalar(dice);
             types.add(Kind::Array { length: dice.pick(&LENGTHS[5..]), element });
@@ -66,6 +71,24 @@ impl Types {
     fn add(&mut self, kind: Kind) -> Type {
         self.kinds.push(kind);
         Type(self.kinds.len() - 1)
+    }
+
+    /// Reuses a type that is declared alike, since only variables of one type can alias.
+    fn find_or_add(&mut self, kind: Kind) -> Type {
+        let existing = self.declared().find(|&ty| *self.kind(ty) == kind);
+        existing.unwrap_or_else(|| self.add(kind))
+    }
+
+    pub fn array(&mut self, length: i64, element: Type) -> Type {
+        self.find_or_add(Kind::Array { length, element })
+    }
+
+    pub fn record(&mut self, fields: &[Type]) -> Type {
+        self.find_or_add(Kind::Record(fields.to_vec()))
+    }
+
+    pub fn pointer(&mut self, target: Type) -> Type {
+        self.find_or_add(Kind::Pointer(target))
     }
 
     fn add_aggregates(&mut self, dice: &mut Dice) {
@@ -147,7 +170,7 @@ impl Types {
     }
 
     pub fn declarations(&self) -> impl Iterator<Item = String> {
-        self.declared().chain(self.large).map(|ty| {
+        (SCALAR_NAMES.len()..self.kinds.len()).map(Type).map(|ty| {
             let definition = match self.kind(ty) {
                 Kind::Scalar => unreachable!("scalar types are predeclared"),
                 Kind::Array { length, element } => format!("ARRAY {length} OF {}", self.name(*element)),
