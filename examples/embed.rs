@@ -18,7 +18,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             .run()
             .input("12".as_bytes())
             .output(&mut output)
-            .max_heap_words(1_000_000)
+            .max_memory(50_000_000)
+            .max_output(1_000)
             .timeout(Duration::from_millis(500))
             .execute();
         match result {

@@ -77,10 +77,12 @@ impl CoreMemory {
 }
 
 impl Context {
+    #[inline]
     pub fn address(&self) -> usize {
         std::ptr::from_ref(self) as usize
     }
 
+    #[inline]
     pub fn globals(&self) -> usize {
         self.address() + GLOBALS_OFFSET
     }
