@@ -2,12 +2,14 @@
 //!
 //! Each language scans, parses, checks and lowers to one [tree](common::tree), which shared code
 //! turns into instructions. Recursion follows only the nesting of the text, up to [`NESTING_LIMIT`].
+//! A text that is refused goes to the [mender](mend), which finds all of its errors and their fixes.
 
 #![forbid(unsafe_code)]
 
 mod common;
 mod iml;
 mod luca;
+mod mend;
 mod sprockell;
 
 use common::{Driver, FrontEnd};
@@ -38,7 +40,7 @@ pub enum Phase {
     Tree,
 }
 
-/// A result and its warnings, or else every diagnostic, at least one of them an error.
+/// A result and its warnings, or else at least one error.
 pub type Compiled<T> = Result<(T, Vec<Diagnostic>), Vec<Diagnostic>>;
 
 impl Language {
@@ -56,12 +58,13 @@ impl Language {
 
     /// A text nested to the limit needs a few MiB of stack, and more in a debug build.
     pub fn compile(self, source: &Source, dialect: Dialect) -> Compiled<Module> {
-        (self.driver().compile)(source, dialect)
+        (self.driver().compile)(source, dialect).map_err(|found| mend::diagnose(self.driver(), source, dialect, found))
     }
 
     /// Compiles as far as `phase`, and prints it for people.
     pub fn show(self, source: &Source, dialect: Dialect, phase: Phase) -> Compiled<String> {
         (self.driver().show)(source, dialect, phase)
+            .map_err(|found| mend::diagnose(self.driver(), source, dialect, found))
     }
 
     fn driver(self) -> Driver {

@@ -38,6 +38,8 @@ pub struct Diagnostic {
     pub class: Option<&'static str>,
     pub place: Place,
     pub message: String,
+    /// A warning that the language's definition demands, and that is shown even where others are not.
+    pub is_required: bool,
     pub(super) remarks: Vec<Remark>,
 }
 
@@ -52,7 +54,14 @@ pub(super) enum Remark {
 
 impl Diagnostic {
     pub fn error(place: impl Into<Place>, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, class: None, place: place.into(), message: message.into(), remarks: vec![] }
+        Self {
+            severity: Severity::Error,
+            class: None,
+            place: place.into(),
+            message: message.into(),
+            is_required: false,
+            remarks: vec![],
+        }
     }
 
     pub fn warning(place: impl Into<Place>, message: impl Into<String>) -> Self {
@@ -61,6 +70,10 @@ impl Diagnostic {
 
     pub fn class(self, class: &'static str) -> Self {
         Self { class: Some(class), ..self }
+    }
+
+    pub fn required(self) -> Self {
+        Self { is_required: true, ..self }
     }
 
     /// Writes beside the mark under the diagnostic's own place.
@@ -109,6 +122,43 @@ impl Diagnostic {
             Remark::Note(text) | Remark::Help(text) => Some(text.as_str()),
             _ => None,
         })
+    }
+
+    /// Leaves only the words of the fixes that are not to be kept.
+    pub fn retain_fixes(mut self, keep: impl Fn(&Fix) -> bool) -> Self {
+        for remark in &mut self.remarks {
+            if let Remark::Fix(fix) = remark
+                && !keep(fix)
+            {
+                *remark = Remark::Help(std::mem::take(&mut fix.advice));
+            }
+        }
+        self
+    }
+
+    /// Drops all fixes and other advice.
+    pub fn without_advice(mut self) -> Self {
+        self.remarks.retain(|remark| !matches!(remark, Remark::Help(_) | Remark::Fix(_)));
+        self
+    }
+
+    /// Moves every span, so that the diagnostic fits another version of the text.
+    pub fn with_spans(mut self, moved: impl Fn(Span) -> Span) -> Self {
+        if let Place::Span(span) = &mut self.place {
+            *span = moved(*span);
+        }
+        for remark in &mut self.remarks {
+            match remark {
+                Remark::Related(span, _) => *span = moved(*span),
+                Remark::Fix(fix) => fix.edits.iter_mut().for_each(|edit| edit.span = moved(edit.span)),
+                Remark::Label(_) | Remark::Note(_) | Remark::Help(_) => {}
+            }
+        }
+        self
+    }
+
+    pub fn span(&self) -> Option<Span> {
+        if let Place::Span(span) = self.place { Some(span) } else { None }
     }
 
     /// The line and column, each 0 if there is none.

@@ -12,6 +12,8 @@ use super::{Diagnostic, Edit, Fix, Place, Severity, Source, Span};
 const EXCERPT_BYTES: usize = 160;
 /// A longer message quotes some huge name or literal, and loses its middle.
 const MESSAGE_BYTES: usize = 600;
+/// A fix that changes more lines shows only the first ones.
+const PATCHED_LINES: usize = 3;
 const ELLIPSIS: &str = "...";
 
 impl Diagnostic {
@@ -47,7 +49,7 @@ impl Diagnostic {
                 Remark::Note(text) => main = main.element(footnote(Level::NOTE, text)),
                 Remark::Help(text) => main = main.element(footnote(Level::HELP, text)),
                 Remark::Fix(Fix { advice, edits }) => match source.and_then(|source| patched(source, edits)) {
-                    Some(line) => fixes.push(Level::HELP.secondary_title(brief(advice)).element(line)),
+                    Some(lines) => fixes.push(Level::HELP.secondary_title(brief(advice)).elements(lines)),
                     None => main = main.element(footnote(Level::HELP, advice)),
                 },
             }
@@ -69,7 +71,7 @@ impl Diagnostic {
                 _ => {}
             }
         }
-        marks.extend(self.span(source).map(|span| (span, AnnotationKind::Primary, label)));
+        marks.extend(self.marked(source).map(|span| (span, AnnotationKind::Primary, label)));
         marks.sort_by_key(|(span, ..)| span.start);
 
         let mut marks = marks.into_iter().peekable();
@@ -86,7 +88,7 @@ impl Diagnostic {
     }
 
     /// What to mark: without a column the whole line, and with one the word or sign that starts there.
-    fn span(&self, source: &Source) -> Option<Span> {
+    fn marked(&self, source: &Source) -> Option<Span> {
         let (line, column) = match self.place {
             Place::File => return None,
             Place::Span(span) => return Some(span),
@@ -121,12 +123,29 @@ fn footnote(level: Level<'static>, text: &str) -> Element<'static> {
     level.message(text.lines().map(brief).collect::<Vec<_>>().join("\n")).into()
 }
 
-/// The line with the edits applied, if one excerpt shows them all.
-fn patched(source: &Source, edits: &[Edit]) -> Option<Element<'static>> {
-    let excerpt = Excerpt::around(source, edits.first()?.span.start);
-    let fits = edits.iter().all(|Edit { span, text }| excerpt.shows(span.end) && text.len() <= EXCERPT_BYTES);
-    let patches = edits.iter().map(|Edit { span, text }| Patch::new(excerpt.range_of(*span), printable(text)));
-    fits.then(|| excerpt.snippet().patches(patches).into())
+/// The lines with the edits applied, if each edit fits an excerpt.
+fn patched(source: &Source, edits: &[Edit]) -> Option<Vec<Element<'static>>> {
+    let mut edits = edits.iter().map(|edit| within_line(source, edit)).peekable();
+    let mut lines = Vec::new();
+    while let Some(first) = edits.peek().filter(|_| lines.len() < PATCHED_LINES) {
+        let excerpt = Excerpt::around(source, first.span.start);
+        let mut snippet = excerpt.snippet();
+        while let Some(Edit { span, text }) = edits.next_if(|edit| excerpt.shows(edit.span.start)) {
+            if !excerpt.shows(span.end) || text.len() > EXCERPT_BYTES {
+                return None;
+            }
+            let shown = text.split('\n').map(printable).collect::<Vec<_>>().join("\n");
+            snippet = snippet.patch(Patch::new(excerpt.range_of(span), shown));
+        }
+        lines.push(snippet.into());
+    }
+    Some(lines).filter(|lines| !lines.is_empty())
+}
+
+/// An edit that removes a whole line is shown without the line end before it.
+fn within_line(source: &Source, edit: &Edit) -> Edit {
+    let skipped = u32::from(edit.text.is_empty() && source[edit.span].starts_with('\n'));
+    Edit::new(Span { start: edit.span.start + skipped, ..edit.span }, &edit.text)
 }
 
 /// The part of one line that is shown.

@@ -5,11 +5,13 @@ mod diagnostics;
 mod files;
 mod limits;
 mod listings;
+mod mistakes;
+mod slips;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use lucajit::{Program, Tier};
+use lucajit::{Fix, Program, Tier};
 
 /// The files of a folder of the project that have one of these extensions, in order.
 fn files_in(folder: &str, extensions: &[&str]) -> Vec<PathBuf> {
@@ -35,6 +37,14 @@ fn output_of(program: &Program, tier: Tier) -> String {
     let mut output = Vec::new();
     program.run().tier(tier).output(&mut output).execute().unwrap_or_else(|error| panic!("{error}"));
     String::from_utf8(output).unwrap()
+}
+
+fn fixed(text: &str, fix: &Fix) -> String {
+    let mut text = text.to_owned();
+    for edit in fix.edits().iter().rev() {
+        text.replace_range(edit.range(), edit.text());
+    }
+    text
 }
 
 /// What `lc -L` prints.

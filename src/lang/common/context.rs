@@ -20,17 +20,28 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    /// Does the work, and pairs its result with what it reported.
+    pub fn new(source: &'a Source, dialect: Dialect) -> Self {
+        Self { source, dialect, annotations: None, diagnostics: Vec::new(), speller: Speller::new() }
+    }
+
+    /// Does the work, and gives its result and warnings, or else its errors. A warning may only follow from those.
     pub fn run<T>(
         source: &'a Source,
         dialect: Dialect,
         work: impl FnOnce(&mut Self) -> Result<T, Reported>,
     ) -> Compiled<T> {
-        let mut context = Self { source, dialect, annotations: None, diagnostics: Vec::new(), speller: Speller::new() };
+        let mut context = Self::new(source, dialect);
         let result = work(&mut context).and_then(|result| context.no_errors().map(|()| result));
         match result {
-            Ok(result) => Ok((result, context.diagnostics)),
-            Err(Reported) => Err(context.diagnostics),
+            Ok(result) => {
+                context.diagnostics.retain(|warning| warning.is_required);
+                context.sort_diagnostics();
+                Ok((result, context.diagnostics))
+            }
+            Err(Reported) => {
+                context.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
+                Err(context.diagnostics)
+            }
         }
     }
 
@@ -45,6 +56,10 @@ impl<'a> Context<'a> {
     pub fn report(&mut self, diagnostic: Diagnostic) -> Reported {
         self.diagnostics.push(diagnostic);
         Reported
+    }
+
+    pub fn warn_of_unused(&mut self, local: Span) {
+        self.report(Diagnostic::warning(local, format!("`{}` is never used", self.text(local))));
     }
 
     pub fn no_errors(&self) -> Result<(), Reported> {
@@ -80,6 +95,10 @@ impl<'a> Context<'a> {
             annotations.insert(span, text());
         }
     }
+}
+
+pub fn division_by_zero(operator: Span, divisor: Span) -> Diagnostic {
+    Diagnostic::warning(operator, "this divides by zero, so the run fails here").related(divisor, "always zero")
 }
 
 /// `1 argument`, `2 arguments`.

@@ -6,32 +6,41 @@ mod frame;
 mod listing;
 mod outline;
 mod parser;
+mod phrasebook;
 mod program;
+mod reading;
 mod scanner;
 mod token;
 pub mod tree;
 
-pub use context::{Context, Reported, counted};
+pub use context::{Context, Reported, counted, division_by_zero};
 pub use frame::{Frame, PARAMETER_LIMIT, Signature};
 pub use outline::Outline;
 pub use parser::{Link, Parsed, Parser};
+pub use phrasebook::{Habit, Layer, Phrasebook, habit};
 pub use program::Program;
+pub use reading::{Block, Role, Stop, Trail};
 pub use scanner::Scanner;
 pub(crate) use token::token_kinds;
-pub use token::{Token, TokenKind};
+pub use token::{Class, Lexeme, Token, TokenKind};
 
 use super::{Compiled, Phase};
 use crate::lvm::{Dialect, Module};
-use crate::source::Source;
+use crate::source::{Diagnostic, Source};
 
-/// The parts of one language. Each reports to the [`Context`] and goes on as far as it can.
+/// The parts of one language. The parser stops at its first error, and the checker reports all that it finds.
 pub trait FrontEnd: Sized {
     type Kind: TokenKind;
     type Syntax;
 
     const EXTENSION: &'static str;
+    const PHRASEBOOK: &'static Phrasebook;
     const DRIVER: Driver = Driver {
         extension: Self::EXTENSION,
+        phrasebook: Self::PHRASEBOOK,
+        tokens: tokens::<Self>,
+        first_error: first_error::<Self>,
+        check: check::<Self>,
         recognises: recognises::<Self>,
         compile: compile::<Self>,
         show: show::<Self>,
@@ -43,17 +52,29 @@ pub trait FrontEnd: Sized {
     /// Whether a program may begin with these tokens.
     fn begins_with(kinds: &mut dyn Iterator<Item = Self::Kind>) -> bool;
 
-    fn parse(tokens: Vec<Token<Self::Kind>>, context: &mut Context) -> Parsed<Self::Syntax>;
+    fn parse(parser: &mut Parser<Self::Kind>) -> Parsed<Self::Syntax>;
 
     fn outline(syntax: &Self::Syntax, outline: &mut Outline);
 
     /// Checks and lowers. The result means nothing if an error was reported.
     fn translate(syntax: &Self::Syntax, context: &mut Context) -> Program;
+
+    /// Checks, and lowers only if that is done in the same walk.
+    fn check(syntax: &Self::Syntax, context: &mut Context) {
+        Self::translate(syntax, context);
+    }
 }
 
 /// A [`FrontEnd`] without its types.
+#[derive(Clone, Copy)]
 pub struct Driver {
     pub extension: &'static str,
+    pub phrasebook: &'static Phrasebook,
+    pub tokens: fn(&Source) -> Vec<Lexeme>,
+    /// Only scans and parses.
+    pub first_error: fn(&Source) -> Option<Stop>,
+    /// The errors that compiling would give.
+    pub check: fn(&Source, Dialect) -> Vec<Diagnostic>,
     pub recognises: fn(&str) -> bool,
     pub compile: fn(&Source, Dialect) -> Compiled<Module>,
     pub show: fn(&Source, Dialect, Phase) -> Compiled<String>,
@@ -63,9 +84,35 @@ fn recognises<F: FrontEnd>(text: &str) -> bool {
     F::begins_with(&mut Scanner::new(text).kinds(F::scan))
 }
 
+fn tokens<F: FrontEnd>(source: &Source) -> Vec<Lexeme> {
+    Scanner::tokenize(source.text(), F::scan).0.iter().map(Token::lexeme).collect()
+}
+
+fn parse<F: FrontEnd>(context: &mut Context) -> Result<F::Syntax, Box<Stop>> {
+    Parser::run(context, F::scan, F::parse).map_err(|mut stop| {
+        if stop.tokens[stop.at].class != Class::Invalid {
+            stop.error = (F::PHRASEBOOK.classify)(stop.error, Layer::Grammar);
+        }
+        stop
+    })
+}
+
+fn first_error<F: FrontEnd>(source: &Source) -> Option<Stop> {
+    parse::<F>(&mut Context::new(source, Dialect::default())).err().map(|stop| *stop)
+}
+
+fn check<F: FrontEnd>(source: &Source, dialect: Dialect) -> Vec<Diagnostic> {
+    let checked = Context::run(source, dialect, |context| {
+        let syntax = parse::<F>(context).map_err(|stop| context.report(stop.error))?;
+        F::check(&syntax, context);
+        Ok(())
+    });
+    checked.err().unwrap_or_default()
+}
+
 fn compile<F: FrontEnd>(source: &Source, dialect: Dialect) -> Compiled<Module> {
     Context::run(source, dialect, |context| {
-        let syntax = F::parse(Scanner::tokenize(F::scan, context), context)?;
+        let syntax = parse::<F>(context).map_err(|stop| context.report(stop.error))?;
         let program = F::translate(&syntax, context);
         context.no_errors()?;
         Ok(emit::module(program, source))
@@ -74,11 +121,13 @@ fn compile<F: FrontEnd>(source: &Source, dialect: Dialect) -> Compiled<Module> {
 
 fn show<F: FrontEnd>(source: &Source, dialect: Dialect, phase: Phase) -> Compiled<String> {
     Context::run(source, dialect, |context| {
-        let tokens = Scanner::tokenize(F::scan, context);
         if phase == Phase::Lex {
-            return Ok(listing::tokens(&tokens, source));
+            return match Scanner::tokenize(source.text(), F::scan) {
+                (_, Some(error)) => Err(context.report(error)),
+                (tokens, None) => Ok(listing::tokens(&tokens, source)),
+            };
         }
-        let syntax = F::parse(tokens, context)?;
+        let syntax = parse::<F>(context).map_err(|stop| context.report(stop.error))?;
         let mut outline = Outline::new(source);
         if phase != Phase::Parse {
             context.annotations = Some(Default::default());

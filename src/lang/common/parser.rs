@@ -1,8 +1,17 @@
 //! A cursor over tokens for recursive descent. Each language adds its rules as methods.
+//!
+//! A parser stops at its first error, so its rules are the grammar and little else. They only mark their phrases and
+//! blocks, which leaves a [`Trail`] for whoever looks for the cause of an error.
 
-use super::{Context, Reported, Token, TokenKind};
+use super::context::{Context, Reported};
+use super::reading::{Block, Role, Stop, Trail};
+use super::scanner::Scanner;
+use super::token::{Token, TokenKind};
 use crate::lang::NESTING_LIMIT;
 use crate::source::{Diagnostic, Span};
+
+/// A [`Stop`] holds at most so many tokens beyond its error.
+const TOKENS_KEPT: usize = 20_000;
 
 pub type Parsed<T> = Result<T, Reported>;
 
@@ -13,33 +22,50 @@ pub struct Link<Operator, Expr> {
     pub operand: Expr,
 }
 
-pub struct Parser<'c, 'a, K, State = ()> {
+pub struct Parser<'c, 'a, K> {
     pub context: &'c mut Context<'a>,
-    /// Whatever else the language's rules keep track of.
-    pub state: State,
     tokens: Vec<Token<K>>,
     next: usize,
     depth: u32,
-    /// Puts a syntax error into the words of the language's definition.
-    classify: fn(Diagnostic) -> Diagnostic,
-    /// The token at which the last error was found.
-    failed_at: Option<usize>,
-    /// The text was nested too deeply, and the rest of it is unread.
-    pub gave_up: bool,
+    trail: Trail,
+    error: Option<Diagnostic>,
+    is_too_deep: bool,
 }
 
-impl<'c, 'a, K: TokenKind, State> Parser<'c, 'a, K, State> {
-    pub fn new(
-        tokens: Vec<Token<K>>,
+impl<'c, 'a, K: TokenKind> Parser<'c, 'a, K> {
+    /// Scans the context's source, and applies a rule to it.
+    pub fn run<T>(
         context: &'c mut Context<'a>,
-        classify: fn(Diagnostic) -> Diagnostic,
-        state: State,
-    ) -> Self {
-        Self { context, state, tokens, next: 0, depth: 0, classify, failed_at: None, gave_up: false }
+        scan: fn(&mut Scanner) -> Option<K>,
+        rule: fn(&mut Self) -> Parsed<T>,
+    ) -> Result<T, Box<Stop>> {
+        let (tokens, lexical_error) = Scanner::tokenize(context.source.text(), scan);
+        let mut parser =
+            Self { context, tokens, next: 0, depth: 0, trail: Trail::default(), error: None, is_too_deep: false };
+        rule(&mut parser).map_err(|Reported| Box::new(parser.stop(lexical_error)))
+    }
+
+    /// No rule accepts an invalid token, so the only one that can have been reached is the first.
+    fn stop(mut self, lexical_error: Option<Diagnostic>) -> Stop {
+        let error = lexical_error.filter(|_| self.at(K::INVALID)).or(self.error.take());
+        let last = self.tokens.len() - 1;
+        self.tokens.drain(last.min(self.next + TOKENS_KEPT)..last);
+        Stop {
+            error: error.expect("a rule that fails says why"),
+            at: self.next,
+            tokens: self.tokens.iter().map(Token::lexeme).collect(),
+            trail: self.trail,
+            is_final: self.is_too_deep,
+        }
     }
 
     pub fn token(&self) -> Token<K> {
         self.tokens[self.next]
+    }
+
+    /// All the tokens of the text.
+    pub fn tokens(&self) -> &[Token<K>] {
+        &self.tokens
     }
 
     pub fn kind(&self) -> K {
@@ -52,11 +78,6 @@ impl<'c, 'a, K: TokenKind, State> Parser<'c, 'a, K, State> {
 
     pub fn kind_ahead(&self, distance: usize) -> K {
         self.tokens.get(self.next + distance).map_or(K::END_OF_FILE, |token| token.kind)
-    }
-
-    /// The tokens read so far.
-    pub fn read(&self) -> &[Token<K>] {
-        &self.tokens[..self.next]
     }
 
     pub fn previous(&self) -> Token<K> {
@@ -84,10 +105,7 @@ impl<'c, 'a, K: TokenKind, State> Parser<'c, 'a, K, State> {
     }
 
     pub fn expect(&mut self, kind: K) -> Parsed<Span> {
-        self.eat(kind).ok_or_else(|| {
-            let error = self.missing(kind);
-            self.fail(error)
-        })
+        self.eat(kind).ok_or_else(|| self.unexpected(kind.description()))
     }
 
     /// One or more items with a separator between them.
@@ -128,6 +146,24 @@ impl<'c, 'a, K: TokenKind, State> Parser<'c, 'a, K, State> {
         Ok(links)
     }
 
+    /// Reads one item of a list of declarations or statements. The rule also reads the `;` after it.
+    pub fn phrase<T>(&mut self, role: Role, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let phrase = self.trail.begin_phrase(self.next, role);
+        let item = rule(self)?;
+        self.trail.end_phrase(phrase, self.next);
+        Ok(item)
+    }
+
+    /// Reads the rest of a block whose opener was the last token. The rule ends by reading `closer`.
+    pub fn opened<T>(&mut self, closer: K, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let number = self.trail.blocks.len();
+        let closer = closer.spelling().unwrap_or_default();
+        self.trail.blocks.push(Block { opener: self.next - 1, closer, closed_at: None });
+        let inside = rule(self)?;
+        self.trail.blocks[number].closed_at = Some(self.next - 1);
+        Ok(inside)
+    }
+
     /// Parses one level deeper. Every cycle of rules passes through here.
     pub fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == NESTING_LIMIT {
@@ -139,19 +175,15 @@ impl<'c, 'a, K: TokenKind, State> Parser<'c, 'a, K, State> {
         result
     }
 
-    /// Reports that the nesting limit is passed, and skips the rest of the text.
     pub fn too_deep(&mut self) -> Reported {
         let message = format!("nested too deeply: the nesting limit is {NESTING_LIMIT} levels");
-        let error = Diagnostic::error(self.token().span, message).help("move an inner part out and give it a name");
-        self.context.report((self.classify)(error));
-        (self.gave_up, self.next) = (true, self.tokens.len() - 1);
-        Reported
+        self.is_too_deep = true;
+        self.fail(Diagnostic::error(self.token().span, message).help("move an inner part out and give it a name"))
     }
 
-    /// Reports that `wanted` should stand at the next token.
+    /// Fails because `wanted` should stand at the next token.
     pub fn unexpected(&mut self, wanted: &str) -> Reported {
-        let error = self.expected(wanted);
-        self.fail(error)
+        self.fail(self.expected(wanted))
     }
 
     pub fn expected(&self, wanted: &str) -> Diagnostic {
@@ -161,33 +193,9 @@ impl<'c, 'a, K: TokenKind, State> Parser<'c, 'a, K, State> {
         Diagnostic::error(span, format!("expected {wanted}, found {found}"))
     }
 
-    /// The error for one absent token, with the fix if that is plain.
-    pub fn missing(&self, kind: K) -> Diagnostic {
-        let error = self.expected(kind.description());
-        match kind.spelling() {
-            Some(sign @ (";" | ")" | "]" | ".")) if self.next > 0 && (sign != ";" || self.at_line_start()) => {
-                error.fix(format!("add `{sign}`"), self.previous().span.after(), sign)
-            }
-            spelling => self.context.suggest(error, self.token().span, spelling),
-        }
-    }
-
-    pub fn at_line_start(&self) -> bool {
-        self.at(K::END_OF_FILE) || self.context.line(self.previous().span) < self.context.line(self.token().span)
-    }
-
-    /// Reports a syntax error at the next token, unless it follows from an earlier error.
+    /// Stops at the next token. A fix that the error has is shown only if it turns out to work.
     pub fn fail(&mut self, error: Diagnostic) -> Reported {
-        let beside_invalid = self.at(K::INVALID) || self.previous().kind == K::INVALID;
-        if !(self.gave_up || beside_invalid || self.failed_at == Some(self.next)) {
-            self.context.report((self.classify)(error));
-        }
-        self.stay_quiet();
+        self.error = Some(error);
         Reported
-    }
-
-    /// Leaves out any error at the next token.
-    pub fn stay_quiet(&mut self) {
-        self.failed_at = Some(self.next);
     }
 }

@@ -1,6 +1,6 @@
 //! A cursor over the text, with the steps that every language's tokens are made of.
 
-use super::{Context, Token, TokenKind};
+use super::token::{Token, TokenKind};
 use crate::source::typography::{describe, lookalike};
 use crate::source::{Diagnostic, Span};
 
@@ -12,28 +12,26 @@ pub struct Scanner<'a> {
     /// Where the current token began.
     start: usize,
     offset: usize,
-    /// Strays before this offset share their line with one that is reported already.
-    quiet_until: usize,
-    errors: Vec<Diagnostic>,
+    first_error: Option<Diagnostic>,
 }
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { text, start: 0, offset: 0, quiet_until: 0, errors: Vec::new() }
+        Self { text, start: 0, offset: 0, first_error: None }
     }
 
-    /// All tokens of the source, the end of the file included.
-    pub fn tokenize<K: TokenKind>(scan: fn(&mut Scanner) -> Option<K>, context: &mut Context) -> Vec<Token<K>> {
-        let mut scanner = Scanner::new(context.source.text());
+    /// All tokens of a text, the end of the file included, and what is wrong with the first invalid one.
+    pub fn tokenize<K: TokenKind>(
+        text: &str,
+        scan: fn(&mut Scanner) -> Option<K>,
+    ) -> (Vec<Token<K>>, Option<Diagnostic>) {
+        let mut scanner = Scanner::new(text);
         let mut tokens: Vec<_> = std::iter::from_fn(|| scanner.next_token(scan)).collect();
         tokens.push(Token {
             kind: K::END_OF_FILE,
             span: tokens.last().map_or(Span::default(), |last| last.span.after()),
         });
-        for error in scanner.errors {
-            context.report(error);
-        }
-        tokens
+        (tokens, scanner.first_error)
     }
 
     pub(super) fn kinds<K>(mut self, scan: fn(&mut Scanner) -> Option<K>) -> impl Iterator<Item = K> {
@@ -97,9 +95,17 @@ impl<'a> Scanner<'a> {
         })
     }
 
+    /// Skips the rest of a quotation whose opening is the current token, if its line closes it.
+    pub fn skip_quotation(&mut self) {
+        let quote = self.token();
+        let end = self.rest().find(|character| character == '\n' || quote.contains(character));
+        if let Some(length) = end.filter(|&length| self.rest()[length..].starts_with(quote)) {
+            self.advance(length + quote.len());
+        }
+    }
+
     /// Reads the longest sign, or else skips a character that starts no token.
-    /// The error is left out if this line has had one, since the rest of it is often no code at all.
-    pub fn sign<K: TokenKind>(&mut self) -> Result<K, Option<Diagnostic>> {
+    pub fn sign<K: TokenKind>(&mut self) -> Result<K, Diagnostic> {
         for length in (1..=LONGEST_SIGN).rev() {
             if let Some(kind) = self.rest().get(..length).and_then(K::from_spelling) {
                 self.advance(length);
@@ -108,21 +114,17 @@ impl<'a> Scanner<'a> {
         }
         let stray = self.peek().unwrap_or_default();
         self.advance(stray.len_utf8());
-        if self.start < self.quiet_until {
-            return Err(None);
-        }
-        self.quiet_until = self.offset + self.rest().find('\n').unwrap_or(self.rest().len());
         let error = Diagnostic::error(self.span(), format!("unexpected character {}", describe(stray)));
-        Err(Some(match lookalike(stray) {
+        Err(match lookalike(stray) {
             Some(meant) => error.fix(meant.advice(), self.span(), meant.replacement),
             None if stray.is_alphabetic() => error.help("names are made of ASCII letters"),
             None => error,
-        }))
+        })
     }
 
     /// Reports the current token.
-    pub fn invalid<K: TokenKind>(&mut self, error: impl Into<Option<Diagnostic>>) -> K {
-        self.errors.extend(error.into());
+    pub fn invalid<K: TokenKind>(&mut self, error: Diagnostic) -> K {
+        self.first_error.get_or_insert(error);
         K::INVALID
     }
 }

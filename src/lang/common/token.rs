@@ -8,6 +8,29 @@ pub struct Token<K> {
     pub span: Span,
 }
 
+/// A token without its language.
+#[derive(Clone, Copy, Debug)]
+pub struct Lexeme {
+    pub span: Span,
+    pub class: Class,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Name,
+    Literal,
+    Keyword,
+    Sign,
+    Invalid,
+    End,
+}
+
+impl<K: TokenKind> Token<K> {
+    pub fn lexeme(&self) -> Lexeme {
+        Lexeme { span: self.span, class: self.kind.class() }
+    }
+}
+
 pub trait TokenKind: Copy + Eq + 'static {
     /// Last in every list of tokens.
     const END_OF_FILE: Self;
@@ -23,19 +46,23 @@ pub trait TokenKind: Copy + Eq + 'static {
 
     /// For messages: ``a name``, `` `;` ``.
     fn description(self) -> &'static str;
+
+    fn class(self) -> Class;
 }
 
-/// Declares `enum Kind`: first the kinds with a description, then those with their spellings.
+/// Declares `enum Kind`: first names and literals with their descriptions, then the kinds that have spellings.
 macro_rules! token_kinds {
     (
-        described { $($described:ident = $description:literal,)* }
+        names { $($name:ident = $name_description:literal,)* }
+        literals { $($literal:ident = $literal_description:literal,)* }
         spelled { $($spelled:ident = $spelling:literal $(| $variant:literal)*,)* }
     ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Kind {
             EndOfFile,
             Invalid,
-            $($described,)*
+            $($name,)*
+            $($literal,)*
             $($spelled,)*
         }
 
@@ -62,8 +89,21 @@ macro_rules! token_kinds {
                 match self {
                     Self::EndOfFile => "the end of the file",
                     Self::Invalid => "invalid text",
-                    $(Self::$described => $description,)*
+                    $(Self::$name => $name_description,)*
+                    $(Self::$literal => $literal_description,)*
                     $(Self::$spelled => concat!("`", $spelling, "`"),)*
+                }
+            }
+
+            fn class(self) -> $crate::lang::common::Class {
+                use $crate::lang::common::Class;
+                match self {
+                    Self::EndOfFile => Class::End,
+                    Self::Invalid => Class::Invalid,
+                    $(Self::$name => Class::Name,)*
+                    $(Self::$literal => Class::Literal,)*
+                    $(Self::$spelled if $spelling.ends_with(char::is_alphanumeric) => Class::Keyword,)*
+                    _ => Class::Sign,
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! IML, a small imperative language with parameter modes and checked arithmetic. `docs/iml.md` defines it.
 
 mod check;
+mod habits;
 mod outline;
 mod parse;
 mod scan;
@@ -8,7 +9,7 @@ mod syntax;
 
 use scan::Kind;
 
-use super::common::{Context, FrontEnd, Outline, Parsed, Program, Scanner, Token};
+use super::common::{Context, FrontEnd, Outline, Parsed, Parser, Phrasebook, Program, Scanner};
 
 pub struct Iml;
 
@@ -17,6 +18,7 @@ impl FrontEnd for Iml {
     type Syntax = syntax::Module;
 
     const EXTENSION: &'static str = "iml";
+    const PHRASEBOOK: &'static Phrasebook = &habits::PHRASEBOOK;
 
     fn scan(scanner: &mut Scanner) -> Option<Kind> {
         scan::token(scanner)
@@ -28,8 +30,8 @@ impl FrontEnd for Iml {
             && !matches!([kinds.nth(1), kinds.next()], [Some(Kind::Semicolon), _] | [_, Some(Kind::Number)])
     }
 
-    fn parse(tokens: Vec<Token<Kind>>, context: &mut Context) -> Parsed<Self::Syntax> {
-        parse::module(tokens, context)
+    fn parse(parser: &mut Parser<Kind>) -> Parsed<Self::Syntax> {
+        parse::module(parser)
     }
 
     fn outline(syntax: &Self::Syntax, outline: &mut Outline) {

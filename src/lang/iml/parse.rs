@@ -1,45 +1,39 @@
-//! IML's grammar, by recursive descent. It stops at the first error.
+//! IML's grammar, by recursive descent.
 
-use super::class;
 use super::scan::{self, Kind};
 use super::syntax::*;
-use crate::lang::common::{self, Context, Parsed, Reported, Token, TokenKind};
+use crate::lang::common::{self, Parsed, Role, Token, TokenKind};
 use crate::lvm::{IntegerOp, Relation};
-use crate::source::{Diagnostic, Span};
+use crate::source::Diagnostic;
 
 type Parser<'c, 'a> = common::Parser<'c, 'a, Kind>;
 
 const PARENTHESISED: [Kind; 3] = [Kind::Open, Kind::Comma, Kind::Close];
 
-pub fn module(tokens: Vec<Token<Kind>>, context: &mut Context) -> Parsed<Module> {
-    let module = Parser::new(tokens, context, |error| error.class(class::GRAMMAR), ()).module();
-    context.sort_diagnostics();
-    module
+pub fn module(parser: &mut Parser) -> Parsed<Module> {
+    parser.expect(Kind::Program)?;
+    let name = parser.expect(Kind::Name)?;
+    let mut parameters = Vec::new();
+    if parser.at(Kind::Open) {
+        parameters = parser.bracketed(PARENTHESISED, |parser| parser.store(true, false))?;
+    }
+    let mut globals = Vec::new();
+    let mut routines = Vec::new();
+    if parser.eat(Kind::Global).is_some() {
+        parser.separated(Role::Declaration, Kind::Do, |parser| {
+            match parser.kind() {
+                Kind::Proc | Kind::Fun => routines.push(parser.routine()?),
+                _ => globals.push(parser.store(false, false)?),
+            }
+            Ok(())
+        })?;
+    }
+    let body = parser.body(Kind::EndProgram)?;
+    parser.expect(Kind::EndOfFile)?;
+    Ok(Module { name, parameters, globals, routines, body })
 }
 
 impl Parser<'_, '_> {
-    fn module(&mut self) -> Parsed<Module> {
-        self.expect(Kind::Program)?;
-        let name = self.expect(Kind::Name)?;
-        let mut parameters = Vec::new();
-        if self.at(Kind::Open) {
-            parameters = self.bracketed(PARENTHESISED, |parser| parser.store(true, false))?;
-        }
-        let (mut globals, mut routines) = (Vec::new(), Vec::new());
-        if self.eat(Kind::Global).is_some() {
-            self.separated(|parser| {
-                match parser.kind() {
-                    Kind::Proc | Kind::Fun => routines.push(parser.routine()?),
-                    _ => globals.push(parser.store(false, false)?),
-                }
-                Ok(())
-            })?;
-        }
-        let body = self.body(Kind::EndProgram)?;
-        self.expect(Kind::EndOfFile)?;
-        Ok(Module { name, parameters, globals, routines, body })
-    }
-
     fn routine(&mut self) -> Parsed<Routine> {
         let is_function = self.at(Kind::Fun);
         self.bump();
@@ -52,7 +46,7 @@ impl Parser<'_, '_> {
             imports = self.list(Kind::Comma, Self::import)?;
         }
         if self.eat(Kind::Local).is_some() {
-            locals = self.separated(|parser| parser.store(false, false))?;
+            locals = self.separated(Role::Declaration, Kind::Do, |parser| parser.store(false, false))?;
         }
         let body = self.body(if is_function { Kind::EndFun } else { Kind::EndProc })?;
         Ok(Routine { name, parameters, result, imports, locals, body })
@@ -92,41 +86,36 @@ impl Parser<'_, '_> {
         ty.map(|(ty, _)| ty).ok_or_else(|| self.unexpected("`bool`, `int32`, `nat32` or `int64`"))
     }
 
-    /// Items with `;` between them and none after the last.
-    fn separated<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let items = self.list(Kind::Semicolon, |parser| {
-            if parser.previous().kind == Kind::Semicolon && ends_list(parser.kind()) {
-                let error = parser.expected("more after `;`");
-                return Err(parser.fail(error.fix("`;` only separates; remove it", parser.previous().span, "")));
+    /// Items with `;` between them and none after the last. `closer` is what should follow them.
+    fn separated<T>(
+        &mut self,
+        role: Role,
+        closer: Kind,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        let mut items = Vec::new();
+        loop {
+            items.push(self.phrase(role, |parser| {
+                let item = item(parser)?;
+                if parser.eat(Kind::Semicolon).is_none() && !ends_list(parser.kind()) {
+                    return Err(parser.unexpected(&format!("`;` or {}", closer.description())));
+                }
+                Ok(item)
+            })?);
+            if self.previous().kind != Kind::Semicolon {
+                return Ok(items);
             }
-            item(parser)
-        })?;
-        if !ends_list(self.kind()) && self.at_line_start() && !self.is_misspelt_keyword() {
-            self.expect(Kind::Semicolon)?;
         }
-        Ok(items)
-    }
-
-    fn is_misspelt_keyword(&self) -> bool {
-        let word = self.context.text(self.token().span);
-        self.at(Kind::Name) && word.len() > 4 && self.context.closest(word, Kind::SPELLINGS.iter().copied()).is_some()
     }
 
     fn body(&mut self, closer: Kind) -> Parsed<Block> {
         self.expect(Kind::Do)?;
-        self.block(closer)
+        self.opened(closer, |parser| parser.block(closer))
     }
 
     /// Commands up to and with `closer`.
     fn block(&mut self, closer: Kind) -> Parsed<Block> {
-        Ok(Block { commands: self.separated(Self::command)?, end: self.close(closer)? })
-    }
-
-    fn close(&mut self, closer: Kind) -> Parsed<Span> {
-        self.eat(closer).ok_or_else(|| {
-            let error = self.expected(&format!("`;` or {}", closer.description()));
-            self.fail(self.context.suggest(error, self.token().span, closer.spelling()))
-        })
+        Ok(Block { commands: self.separated(Role::Statement, closer, Self::command)?, end: self.expect(closer)? })
     }
 
     fn command(&mut self) -> Parsed<Command> {
@@ -138,10 +127,8 @@ impl Parser<'_, '_> {
         let kind = match keyword {
             Kind::DebugIn => CommandKind::DebugIn(self.expr()?),
             Kind::DebugOut => CommandKind::DebugOut(self.expr()?),
-            Kind::If => self.nested(Self::conditional)?,
-            Kind::While => {
-                CommandKind::While { condition: self.expr()?, body: self.nested(|parser| parser.body(Kind::EndWhile))? }
-            }
+            Kind::If => self.opened(Kind::EndIf, |parser| parser.nested(Self::conditional))?,
+            Kind::While => self.opened(Kind::EndWhile, Self::while_loop)?,
             Kind::Call => {
                 let call = self.call()?;
                 let names = self.eat(Kind::Init).map(|_| self.list(Kind::Comma, |parser| parser.expect(Kind::Name)));
@@ -155,34 +142,33 @@ impl Parser<'_, '_> {
     fn conditional(&mut self) -> Parsed<CommandKind> {
         let condition = self.expr()?;
         self.expect(Kind::Then)?;
-        let commands = self.separated(Self::command)?;
+        let commands = self.separated(Role::Statement, Kind::EndIf, Self::command)?;
         let (end, otherwise) = match self.eat(Kind::Else) {
             Some(end) => (end, Some(self.block(Kind::EndIf)?)),
-            None => (self.close(Kind::EndIf)?, None),
+            None => (self.expect(Kind::EndIf)?, None),
         };
         Ok(CommandKind::If { condition, then: Block { commands, end }, otherwise })
     }
 
-    fn assignment(&mut self) -> Parsed<Command> {
-        if ends_list(self.kind()) {
-            let error = self.expected("a command").help("a block is never empty; `skip` does nothing");
-            return Err(self.fail(error));
-        }
-        let target = self.expr()?;
-        let at = self.eat(Kind::Assign).ok_or_else(|| self.not_an_assignment(&target))?;
-        Ok(Command { at, kind: CommandKind::Assign { target, value: self.expr()? } })
+    fn while_loop(&mut self) -> Parsed<CommandKind> {
+        let condition = self.expr()?;
+        self.expect(Kind::Do)?;
+        Ok(CommandKind::While { condition, body: self.nested(|parser| parser.block(Kind::EndWhile))? })
     }
 
-    fn not_an_assignment(&mut self, target: &Expr) -> Reported {
-        let error = self.expected("`:=`");
-        self.fail(match &target.kind {
-            ExprKind::Call(_) => error.fix("a procedure is called with `call`", target.span.before(), "call "),
-            ExprKind::Chain(_, links) if links[0].operator == Operator::Compare(Relation::Eq) => {
-                error.fix("`=` compares; assign with `:=`", links[0].at, ":=")
-            }
-            ExprKind::Store { name, .. } => self.context.suggest(error, *name, Kind::SPELLINGS.iter().copied()),
-            _ => error,
-        })
+    fn assignment(&mut self) -> Parsed<Command> {
+        if !starts_factor(self.kind()) {
+            let error = self.expected("a command");
+            let is_empty = ends_list(self.kind()) && self.previous().kind != Kind::Semicolon;
+            return Err(self.fail(if is_empty {
+                error.help("a block is never empty; `skip` does nothing")
+            } else {
+                error
+            }));
+        }
+        let target = self.expr()?;
+        let at = self.expect(Kind::Assign)?;
+        Ok(Command { at, kind: CommandKind::Assign { target, value: self.expr()? } })
     }
 
     fn call(&mut self) -> Parsed<Call> {
@@ -252,6 +238,11 @@ impl Parser<'_, '_> {
         };
         Ok(Expr { span: self.since(start), kind })
     }
+}
+
+fn starts_factor(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, Name | Number | True | False | Open | Not | Plus | Minus | OpenSquare)
 }
 
 fn ends_list(kind: Kind) -> bool {

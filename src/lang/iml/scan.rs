@@ -5,8 +5,10 @@ use crate::lang::common::{Scanner, TokenKind, token_kinds};
 use crate::source::Diagnostic;
 
 token_kinds! {
-    described {
+    names {
         Name = "a name",
+    }
+    literals {
         Number = "a number",
     }
     spelled {
@@ -62,14 +64,5 @@ fn number(scanner: &mut Scanner) -> Kind {
 }
 
 fn sign(scanner: &mut Scanner) -> Kind {
-    scanner.sign().unwrap_or_else(|error| {
-        let advise = |error: Diagnostic| match scanner.token() {
-            "/" => error.help("divide with `divE`, `divF` or `divT`"),
-            "%" => error.help("take a remainder with `modE`, `modF` or `modT`"),
-            "!" => error.help("IML has `not` and `/=`"),
-            _ => error,
-        };
-        let error = error.map(|error| advise(error).class(class::LEXICAL));
-        scanner.invalid(error)
-    })
+    scanner.sign().unwrap_or_else(|error| scanner.invalid(error.class(class::LEXICAL)))
 }

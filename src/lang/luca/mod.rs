@@ -1,16 +1,15 @@
 //! Luca, the Modula-like language that lvm was made for. `docs/luca.md` defines it.
 
 mod check;
-mod keywords;
+mod habits;
 mod outline;
 mod parse;
-mod recover;
 mod scan;
 mod syntax;
 
 use scan::Kind;
 
-use super::common::{Context, FrontEnd, Outline, Parsed, Program, Scanner, Token};
+use super::common::{Context, FrontEnd, Outline, Parsed, Parser, Phrasebook, Program, Scanner};
 
 pub struct Luca;
 
@@ -19,6 +18,7 @@ impl FrontEnd for Luca {
     type Syntax = syntax::Module;
 
     const EXTENSION: &'static str = "luc";
+    const PHRASEBOOK: &'static Phrasebook = &habits::PHRASEBOOK;
 
     fn scan(scanner: &mut Scanner) -> Option<Kind> {
         scan::token(scanner)
@@ -30,8 +30,8 @@ impl FrontEnd for Luca {
             && !kinds.skip(1).take(2).any(|kind| matches!(kind, Kind::Open | Kind::Name | Kind::Slash))
     }
 
-    fn parse(tokens: Vec<Token<Kind>>, context: &mut Context) -> Parsed<Self::Syntax> {
-        parse::module(tokens, context)
+    fn parse(parser: &mut Parser<Kind>) -> Parsed<Self::Syntax> {
+        parse::module(parser)
     }
 
     fn outline(syntax: &Self::Syntax, outline: &mut Outline) {

@@ -31,12 +31,11 @@ fn declaration(out: &mut Outline, declaration: &Declaration) {
         }
         DeclarationKind::Ref { target } => out.line(format!("TYPE {name} = REF {}", out.text(*target))),
         DeclarationKind::Procedure { formals, body: inside } => out.node(format!("PROCEDURE {name}"), |out| {
-            for (mode, formal) in formals.iter().flatten() {
+            for (mode, formal) in formals {
                 typed(out, if *mode == Mode::Var { "formal VAR " } else { "formal " }, formal);
             }
             body(out, inside);
         }),
-        DeclarationKind::Broken { .. } => {}
     }
 }
 
@@ -70,12 +69,10 @@ fn statement(out: &mut Outline, statement: &Statement) {
         }
         StatementKind::Loop(body) => block(out, "DO", body),
         StatementKind::For { range, body } => {
-            if let Some(range) = range {
-                designator(out, &range.counter);
-                expr(out, &range.from);
-                out.node("TO", |out| expr(out, &range.to));
-                range.step.iter().for_each(|step| out.node("BY", |out| expr(out, step)));
-            }
+            designator(out, &range.counter);
+            expr(out, &range.from);
+            out.node("TO", |out| expr(out, &range.to));
+            range.step.iter().for_each(|step| out.node("BY", |out| expr(out, step)));
             block(out, "DO", body);
         }
     });

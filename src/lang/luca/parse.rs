@@ -1,83 +1,48 @@
-//! Luca's grammar, by recursive descent. After a syntax error it goes on as [`super::recover`] says.
+//! Luca's grammar, by recursive descent.
 
-use super::keywords;
-use super::recover::Balance;
 use super::scan::Kind;
 use super::syntax::*;
-use crate::lang::common::{self, Context, Parsed, Reported, Token};
+use crate::lang::common::{self, Parsed, Role, Token};
 use crate::lvm::{Mode, Relation};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 
-pub type Parser<'c, 'a> = common::Parser<'c, 'a, Kind, Balance>;
+type Parser<'c, 'a> = common::Parser<'c, 'a, Kind>;
 
-/// Gives a tree whenever one is worth checking, even after syntax errors.
-pub fn module(mut tokens: Vec<Token<Kind>>, context: &mut Context) -> Parsed<Module> {
-    keywords::mend(&mut tokens, context);
-    let balance = Balance::of(&tokens, context.source);
-    let mut parser = Parser::new(tokens, context, |error| error, balance);
-    let module = parser.module();
-    parser.context.sort_diagnostics();
-    if parser.gave_up { Err(Reported) } else { module }
+pub fn module(parser: &mut Parser) -> Parsed<Module> {
+    parser.expect(Kind::Program)?;
+    let name = parser.expect(Kind::Name)?;
+    parser.expect(Kind::Semicolon)?;
+    let body = parser.body(Parser::declaration)?;
+    parser.expect(Kind::Dot)?;
+    if !parser.at(Kind::EndOfFile) {
+        return Err(parser.unexpected("the end of the file after `END.`"));
+    }
+    Ok(Module { name, body })
 }
 
 impl Parser<'_, '_> {
-    fn module(&mut self) -> Parsed<Module> {
-        let name = self.expect(Kind::Program).and_then(|_| self.expect(Kind::Name));
-        self.end_declaration(name.is_ok());
-        let body = self.body(true)?;
-        if self.expect(Kind::Dot).is_ok() && !self.at(Kind::EndOfFile) {
-            self.unexpected("the end of the file after `END.`");
-        }
-        Ok(Module { name: name.unwrap_or_default(), body })
-    }
-
-    fn body(&mut self, is_main: bool) -> Parsed<Body> {
+    fn body(&mut self, declaration: fn(&mut Self) -> Parsed<Declaration>) -> Parsed<Body> {
         let mut declarations = Vec::new();
-        while !self.at_body() {
-            let start = self.read().len();
-            let declaration = if is_main { self.declaration() } else { self.local_declaration() };
-            self.end_declaration(declaration.is_ok());
-            declarations.extend(declaration.ok().or_else(|| self.broken_declaration(start)));
+        while self.eat(Kind::Begin).is_none() {
+            declarations.push(self.terminated(Role::Declaration, declaration)?);
         }
-        self.expect(Kind::Begin).ok();
-        let block = self.block(Kind::End, self.previous().span)?;
-        self.skip_repeated_name();
-        Ok(Body { declarations, block })
+        Ok(Body { declarations, block: self.opened(Kind::End, |parser| parser.block(Kind::End))? })
     }
 
-    fn local_declaration(&mut self) -> Parsed<Declaration> {
-        if self.at(Kind::Procedure) {
-            let error = Diagnostic::error(self.token().span, "procedures cannot be nested");
-            self.fail(error.help("declare this one before the procedure that holds it"));
-        }
-        self.nested(Self::declaration)
+    fn terminated<T>(&mut self, role: Role, rule: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.phrase(role, |parser| {
+            let item = rule(parser)?;
+            parser.expect(Kind::Semicolon)?;
+            Ok(item)
+        })
     }
 
     fn declaration(&mut self) -> Parsed<Declaration> {
         let keyword = self.kind();
-        if self.at_call() || (keyword, self.kind_ahead(1), self.kind_ahead(2)) == (Kind::Name, Kind::Name, Kind::Open) {
-            self.unexpected("`PROCEDURE`");
-            if !self.at_call() {
-                self.bump();
-            }
-            return self.procedure();
-        }
-        if !keyword.starts_declaration() {
-            let error = self.expected("a declaration or `BEGIN`");
-            let lacks_keyword = keyword == Kind::Name && self.kind_ahead(1) == Kind::Colon;
-            let at = self.token().span.before();
-            self.fail(if lacks_keyword {
-                error.fix("each variable takes a `VAR` of its own", at, "VAR ")
-            } else {
-                error
-            });
-            self.bump();
-            return Err(Reported);
+        if !starts_declaration(keyword) {
+            return Err(self.unexpected("a declaration or `BEGIN`"));
         }
         self.bump();
-        if keyword == Kind::Procedure {
-            return self.procedure();
-        }
         let name = self.expect(Kind::Name)?;
         let kind = match keyword {
             Kind::Var => DeclarationKind::Variable { ty: self.type_annotation()? },
@@ -86,16 +51,13 @@ impl Parser<'_, '_> {
                 self.expect(Kind::Equal)?;
                 DeclarationKind::Constant { ty, value: self.expr()? }
             }
-            _ => self.type_definition()?,
+            Kind::Type => self.type_definition()?,
+            _ => self.procedure()?,
         };
         Ok(Declaration { name, kind })
     }
 
     fn type_annotation(&mut self) -> Parsed<Span> {
-        if self.at(Kind::Comma) {
-            let error = self.expected("`:`").help("give each name a declaration of its own");
-            return Err(self.fail(error));
-        }
         self.expect(Kind::Colon)?;
         self.type_name()
     }
@@ -135,35 +97,31 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn procedure(&mut self) -> Parsed<Declaration> {
-        let (name, start) = (self.expect(Kind::Name), self.read().len());
+    /// Takes a procedure among the locals too. The checker refuses it.
+    fn procedure(&mut self) -> Parsed<DeclarationKind> {
         let formals = self.bracketed([Kind::Open, Kind::Semicolon, Kind::Close], |parser| {
             let mode = if parser.eat(Kind::Var).is_some() { Mode::Var } else { Mode::Val };
             Ok((mode, parser.typed()?))
-        });
-        let lost_formals = if formals.is_ok() { Vec::new() } else { self.skip_formals(start) };
+        })?;
         self.eat(Kind::Semicolon);
-        let mut body = self.body(false)?;
-        body.declarations.splice(..0, lost_formals);
-        Ok(Declaration { name: name?, kind: DeclarationKind::Procedure { formals: formals.ok(), body } })
+        Ok(DeclarationKind::Procedure { formals, body: self.body(|parser| parser.nested(Self::declaration))? })
     }
 
-    /// Statements up to and with `closer`. An `ELSE` that ends them is left for the caller.
-    fn block(&mut self, closer: Kind, opener: Span) -> Parsed<Block> {
+    fn statements(&mut self) -> Parsed<Vec<Statement>> {
         let mut statements = Vec::new();
-        loop {
-            if let Some(end) = self.close_block(closer, opener) {
-                return Ok(Block { statements, end });
-            }
-            let start = self.read().len();
-            let statement = self.statement();
-            self.end_statement(statement.is_ok(), start);
-            statements.extend(statement);
+        while !ends_statements(self.kind()) {
+            statements.push(self.terminated(Role::Statement, Self::statement)?);
         }
+        Ok(statements)
     }
 
-    fn inner_block(&mut self, closer: Kind, opener: Span) -> Parsed<Block> {
-        self.nested(|parser| parser.block(closer, opener))
+    /// Statements up to and with `closer`.
+    fn block(&mut self, closer: Kind) -> Parsed<Block> {
+        Ok(Block { statements: self.statements()?, end: self.expect(closer)? })
+    }
+
+    fn inner_block(&mut self, closer: Kind) -> Parsed<Block> {
+        self.nested(|parser| parser.block(closer))
     }
 
     fn statement(&mut self) -> Parsed<Statement> {
@@ -171,10 +129,10 @@ impl Parser<'_, '_> {
         if first == Kind::Name {
             return self.assignment_or_call();
         }
-        if !first.starts_statement() {
+        if !starts_statement(first) {
             let error = self.expected("a statement");
             let help = "declarations come before `BEGIN`";
-            return Err(self.fail(if first.starts_declaration() { error.help(help) } else { error }));
+            return Err(self.fail(if starts_declaration(first) { error.help(help) } else { error }));
         }
         self.bump();
         let kind = match first {
@@ -183,52 +141,52 @@ impl Parser<'_, '_> {
             Kind::Read => StatementKind::Read(self.designator()?),
             Kind::Gc => StatementKind::Collect,
             Kind::Exit => StatementKind::Exit,
-            Kind::If => {
-                let condition = self.condition(Kind::Then);
-                let then = self.inner_block(Kind::Else, at)?;
-                let otherwise = self.eat(Kind::Else).map(|_| self.inner_block(Kind::EndIf, at)).transpose()?;
-                StatementKind::If { condition, then, otherwise }
+            Kind::If => self.opened(Kind::EndIf, Self::conditional)?,
+            Kind::While => self.opened(Kind::EndDo, Self::while_loop)?,
+            Kind::Repeat => {
+                let body = self.opened(Kind::Until, |parser| parser.inner_block(Kind::Until))?;
+                StatementKind::Repeat { body, until: self.expr()? }
             }
-            Kind::While => {
-                StatementKind::While { condition: self.condition(Kind::Do), body: self.inner_block(Kind::EndDo, at)? }
-            }
-            Kind::Repeat => StatementKind::Repeat { body: self.inner_block(Kind::Until, at)?, until: self.expr()? },
-            Kind::Loop => StatementKind::Loop(self.inner_block(Kind::EndLoop, at)?),
-            _ => {
-                let range = self.header(Kind::Do, Self::range).ok().map(Box::new);
-                StatementKind::For { range, body: self.inner_block(Kind::EndFor, at)? }
-            }
+            Kind::Loop => StatementKind::Loop(self.opened(Kind::EndLoop, |parser| parser.inner_block(Kind::EndLoop))?),
+            _ => self.opened(Kind::EndFor, Self::for_loop)?,
         };
         Ok(Statement { at, kind })
     }
 
-    pub(super) fn at_call(&self) -> bool {
-        self.at(Kind::Name) && self.kind_ahead(1) == Kind::Open
+    fn conditional(&mut self) -> Parsed<StatementKind> {
+        let condition = self.expr()?;
+        self.expect(Kind::Then)?;
+        let statements = self.nested(Self::statements)?;
+        let (end, otherwise) = match self.eat(Kind::Else) {
+            Some(end) => (end, Some(self.inner_block(Kind::EndIf)?)),
+            None => (self.expect(Kind::EndIf)?, None),
+        };
+        Ok(StatementKind::If { condition, then: Block { statements, end }, otherwise })
+    }
+
+    fn while_loop(&mut self) -> Parsed<StatementKind> {
+        let condition = self.expr()?;
+        self.expect(Kind::Do)?;
+        Ok(StatementKind::While { condition, body: self.inner_block(Kind::EndDo)? })
+    }
+
+    fn for_loop(&mut self) -> Parsed<StatementKind> {
+        let range = Box::new(self.range()?);
+        self.expect(Kind::Do)?;
+        Ok(StatementKind::For { range, body: self.inner_block(Kind::EndFor)? })
     }
 
     fn assignment_or_call(&mut self) -> Parsed<Statement> {
-        if self.at_call() {
+        if self.kind_ahead(1) == Kind::Open {
             let at = self.bump();
             let arguments = self.bracketed([Kind::Open, Kind::Comma, Kind::Close], Self::expr)?;
             return Ok(Statement { at, kind: StatementKind::Call { arguments } });
         }
         let target = self.designator()?;
         let Some(at) = self.eat(Kind::Assign) else {
-            let error = self.expected(if target.selectors.is_empty() { "`:=` or `(`" } else { "`:=`" });
-            return Err(self.fail(match self.kind() {
-                Kind::Equal => error.fix("`=` compares; assign with `:=`", self.token().span, ":="),
-                Kind::Semicolon if target.selectors.is_empty() => {
-                    error.fix("a call takes parentheses", target.name.after(), "()")
-                }
-                _ => error,
-            }));
+            return Err(self.unexpected(if target.selectors.is_empty() { "`:=` or `(`" } else { "`:=`" }));
         };
         Ok(Statement { at, kind: StatementKind::Assign { target, value: self.expr()? } })
-    }
-
-    fn condition(&mut self, keyword: Kind) -> Expr {
-        let span = self.token().span;
-        self.header(keyword, Self::expr).unwrap_or(Expr { span, kind: ExprKind::Broken })
     }
 
     fn range(&mut self) -> Parsed<Range> {
@@ -267,8 +225,9 @@ impl Parser<'_, '_> {
             let inner = self.nested(Self::expr)?;
             self.expect(Kind::Close)?;
             ExprKind::Parenthesised(Box::new(inner))
-        } else if self.at_call() {
-            let error = Diagnostic::error(start, "expected an operand, found a call");
+        } else if self.at(Kind::Name) && self.kind_ahead(1) == Kind::Open {
+            self.bump();
+            let error = self.expected("an operator");
             return Err(self.fail(error.help("procedures return nothing; pass a `VAR` argument for the result")));
         } else if self.at(Kind::Name) {
             ExprKind::Designator(self.designator()?)
@@ -297,6 +256,21 @@ impl Parser<'_, '_> {
             selectors.push(Selector { at, base, kind });
         }
     }
+}
+
+fn starts_declaration(kind: Kind) -> bool {
+    matches!(kind, Kind::Var | Kind::Const | Kind::Type | Kind::Procedure)
+}
+
+/// Whether this is a keyword that begins a statement.
+fn starts_statement(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, Write | WriteLine | Read | Gc | Exit | If | While | Repeat | Loop | For)
+}
+
+fn ends_statements(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, End | EndIf | EndDo | Until | EndLoop | EndFor | Else | Procedure | EndOfFile)
 }
 
 fn literal(kind: Kind) -> Option<ExprKind> {

@@ -1,12 +1,14 @@
 //! Luca's tokens.
 
 use crate::lang::common::{Scanner, TokenKind, token_kinds};
-use crate::source::Diagnostic;
 use crate::source::typography::{describe, lookalike};
+use crate::source::{Diagnostic, Span};
 
 token_kinds! {
-    described {
+    names {
         Name = "a name",
+    }
+    literals {
         Integer = "an integer",
         Real = "a real",
         Char = "a character",
@@ -27,9 +29,6 @@ token_kinds! {
     }
 }
 
-/// Operators of other languages, and how Luca writes them.
-const FOREIGN_OPERATORS: [(&str, &str); 5] = [("<>", "#"), ("!=", "#"), ("==", "="), ("&&", "AND"), ("||", "OR")];
-
 pub fn token(scanner: &mut Scanner) -> Option<Kind> {
     if scanner.eat("$") || scanner.eat("--") {
         scanner.skip_line();
@@ -46,11 +45,12 @@ pub fn token(scanner: &mut Scanner) -> Option<Kind> {
         }
         ('a'..='z' | 'A'..='Z', _) => Ok(word(scanner)),
         ('0'..='9', _) => number(scanner),
+        ('.', _) if scanner.eat("..") => Err(Diagnostic::error(scanner.span(), "unexpected `..`: Luca has no ranges")),
         ('.', _) if starts_with_digit(&scanner.rest()[1..]) => number(scanner),
         ('"', _) => string(scanner),
         ('\'', _) => character(scanner),
         (_, Some(quote @ ("\"" | "'"))) => Err(typographic_literal(scanner, first, quote)),
-        _ => return Some(sign(scanner)),
+        _ => scanner.sign(),
     };
     Some(scanned.unwrap_or_else(|error| scanner.invalid(error)))
 }
@@ -63,7 +63,8 @@ fn word(scanner: &mut Scanner) -> Kind {
 fn number(scanner: &mut Scanner) -> Result<Kind, Diagnostic> {
     let digit = |character: char| character.is_ascii_digit();
     scanner.eat_while(digit);
-    let (whole, has_point) = (scanner.span(), scanner.eat("."));
+    let whole = scanner.span();
+    let has_point = !scanner.rest().starts_with("..") && scanner.eat(".");
     scanner.eat_while(digit);
     let exponent = scanner.rest().strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
     if let Some(digits) = exponent.filter(|rest| starts_with_digit(rest)) {
@@ -73,6 +74,12 @@ fn number(scanner: &mut Scanner) -> Result<Kind, Diagnostic> {
             let error = Diagnostic::error(scanner.span(), "a real needs a point before its exponent");
             return Err(error.fix("add one", whole.after(), ".0"));
         }
+    } else if let Some(rest) = exponent.filter(|rest| !rest.starts_with(char::is_alphabetic)) {
+        let mantissa = scanner.span();
+        scanner.advance(scanner.rest().len() - rest.len());
+        let exponent = Span { start: mantissa.end, end: scanner.span().end };
+        let error = Diagnostic::error(scanner.span(), "the exponent of this real has no digits");
+        return Err(error.fix("write the digits, as in `2.5E3`, or remove it", exponent, ""));
     }
     Ok(if has_point { Kind::Real } else { Kind::Integer })
 }
@@ -105,6 +112,7 @@ fn character(scanner: &mut Scanner) -> Result<Kind, Diagnostic> {
         _ if let Some(meant) = only.and_then(lookalike) => {
             error.label(format!("this holds {}", only.map(describe).unwrap_or_default())).help(meant.advice())
         }
+        "\\t" | "\\0" => error.help("there are no escapes"),
         _ => error.fix("a string takes double quotes", scanner.span(), format!("\"{inside}\"")),
     })
 }
@@ -112,9 +120,18 @@ fn character(scanner: &mut Scanner) -> Result<Kind, Diagnostic> {
 fn unterminated(scanner: &Scanner, what: &str, quote: &str) -> Diagnostic {
     let error = Diagnostic::error(scanner.span(), format!("unterminated {what}"))
         .label(format!("no `{quote}` closes this on its line"));
-    match scanner.token().chars().rfind(|&character| looks_like(character, quote)) {
-        Some(stand_in) => error.help(format!("replace {} with `{quote}`", describe(stand_in))),
-        None => error,
+    let start = scanner.span().start as usize;
+    let text = scanner.token();
+    let mut inside = text.char_indices().filter(|&(offset, _)| offset > 0);
+    match inside.rfind(|&(_, character)| looks_like(character, quote) || "'\"".contains(character)) {
+        Some((offset, wrong)) if text[offset + wrong.len_utf8()..].trim_start().starts_with([';', ')']) => {
+            let span = Span::new(start + offset, start + offset + wrong.len_utf8());
+            error.fix(format!("replace {} with `{quote}`", describe(wrong)), span, quote)
+        }
+        _ => {
+            let end = start + text.find(';').unwrap_or(text.trim_end().len());
+            error.fix("close it", Span::new(end, end), quote)
+        }
     }
 }
 
@@ -137,17 +154,4 @@ fn typographic_literal(scanner: &mut Scanner, opening: char, quote: &str) -> Dia
         }
         None => error.fix(advice, opening_span, quote),
     }
-}
-
-fn sign(scanner: &mut Scanner) -> Kind {
-    if let Some((foreign, ours)) = FOREIGN_OPERATORS.into_iter().find(|(foreign, _)| scanner.eat(foreign)) {
-        let error = Diagnostic::error(scanner.span(), format!("expected `{ours}`, found `{foreign}`"));
-        return scanner.invalid(error.fix(format!("Luca writes this as `{ours}`"), scanner.span(), ours));
-    }
-    if scanner.eat("//") {
-        let error = Diagnostic::error(scanner.span(), "expected `--` before a comment, found `//`");
-        scanner.skip_line();
-        return scanner.invalid(error);
-    }
-    scanner.sign().unwrap_or_else(|error| scanner.invalid(error))
 }

@@ -26,32 +26,12 @@ pub struct Declaration {
 }
 
 pub enum DeclarationKind {
-    Variable {
-        ty: Span,
-    },
-    Constant {
-        ty: Span,
-        value: Expr,
-    },
-    Array {
-        length: Expr,
-        element: Span,
-    },
-    Record {
-        fields: Vec<Typed>,
-    },
-    Ref {
-        target: Span,
-    },
-    /// `formals` is `None` after a syntax error among them.
-    Procedure {
-        formals: Option<Vec<(Mode, Typed)>>,
-        body: Body,
-    },
-    /// Has a syntax error. Any of the other names in it may have been meant as a declaration too.
-    Broken {
-        other_names: Vec<Span>,
-    },
+    Variable { ty: Span },
+    Constant { ty: Span, value: Expr },
+    Array { length: Expr, element: Span },
+    Record { fields: Vec<Typed> },
+    Ref { target: Span },
+    Procedure { formals: Vec<(Mode, Typed)>, body: Body },
 }
 
 /// `name : ty`
@@ -67,37 +47,18 @@ pub struct Statement {
 }
 
 pub enum StatementKind {
-    Assign {
-        target: Designator,
-        value: Expr,
-    },
-    Call {
-        arguments: Vec<Expr>,
-    },
+    Assign { target: Designator, value: Expr },
+    Call { arguments: Vec<Expr> },
     Write(Expr),
     WriteLine,
     Read(Designator),
     Collect,
     Exit,
-    If {
-        condition: Expr,
-        then: Block,
-        otherwise: Option<Block>,
-    },
-    While {
-        condition: Expr,
-        body: Block,
-    },
-    Repeat {
-        body: Block,
-        until: Expr,
-    },
+    If { condition: Expr, then: Block, otherwise: Option<Block> },
+    While { condition: Expr, body: Block },
+    Repeat { body: Block, until: Expr },
     Loop(Block),
-    /// `range` is `None` after a syntax error in it.
-    For {
-        range: Option<Box<Range>>,
-        body: Block,
-    },
+    For { range: Box<Range>, body: Block },
 }
 
 pub struct Range {
@@ -125,8 +86,6 @@ pub enum ExprKind {
     Prefix(Prefix, Span, Box<Expr>),
     /// Operators that apply from left to right. Tighter ones are inside the operands.
     Chain(Box<Expr>, Vec<Link>),
-    /// Has a syntax error.
-    Broken,
 }
 
 pub type Link = common::Link<Operator, Expr>;

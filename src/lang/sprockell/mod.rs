@@ -3,7 +3,10 @@
 //! Where a variable lives depends on the whole program, so checking builds a [typed] tree
 //! first, and lowering is a walk of its own.
 
+mod capitals;
 mod check;
+mod grouping;
+mod habits;
 mod lower;
 mod outline;
 mod parse;
@@ -13,7 +16,7 @@ mod typed;
 
 use scan::Kind;
 
-use super::common::{Context, FrontEnd, Outline, Parsed, Program, Scanner, Token};
+use super::common::{Context, FrontEnd, Outline, Parsed, Parser, Phrasebook, Program, Scanner};
 
 pub struct Sprockell;
 
@@ -22,6 +25,7 @@ impl FrontEnd for Sprockell {
     type Syntax = syntax::Module;
 
     const EXTENSION: &'static str = "spl";
+    const PHRASEBOOK: &'static Phrasebook = &habits::PHRASEBOOK;
 
     fn scan(scanner: &mut Scanner) -> Option<Kind> {
         scan::token(scanner)
@@ -31,8 +35,8 @@ impl FrontEnd for Sprockell {
         kinds.next() == Some(Kind::Program) && kinds.next() == Some(Kind::Name)
     }
 
-    fn parse(tokens: Vec<Token<Kind>>, context: &mut Context) -> Parsed<Self::Syntax> {
-        parse::module(tokens, context)
+    fn parse(parser: &mut Parser<Kind>) -> Parsed<Self::Syntax> {
+        parse::module(parser)
     }
 
     fn outline(syntax: &Self::Syntax, outline: &mut Outline) {
@@ -41,5 +45,9 @@ impl FrontEnd for Sprockell {
 
     fn translate(syntax: &Self::Syntax, context: &mut Context) -> Program {
         check::module(syntax, context).map_or_else(|_| Program::new(), |unit| lower::unit(&unit))
+    }
+
+    fn check(syntax: &Self::Syntax, context: &mut Context) {
+        check::module(syntax, context).ok();
     }
 }

@@ -1,38 +1,38 @@
-//! The Sprockell language's grammar, by recursive descent. It stops at the first error.
+//! The Sprockell language's grammar, by recursive descent.
 
-use super::scan::{Kind, syntax_error};
+use super::scan::Kind;
 use super::syntax::*;
+use super::{capitals, grouping};
 use crate::lang::NESTING_LIMIT;
-use crate::lang::common::{self, Context, Parsed, Token};
+use crate::lang::common::{self, Parsed, Reported, Role, Token};
 use crate::lvm::{IntegerOp, Relation};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 
 type Parser<'c, 'a> = common::Parser<'c, 'a, Kind>;
 
 const PARENTHESISED: [Kind; 3] = [Kind::Open, Kind::Comma, Kind::Close];
 
-pub fn module(tokens: Vec<Token<Kind>>, context: &mut Context) -> Parsed<Module> {
-    let module = Parser::new(tokens, context, syntax_error, ()).module();
-    context.sort_diagnostics();
-    module
+pub fn module(parser: &mut Parser) -> Parsed<Module> {
+    let start = parser.expect(Kind::Program)?;
+    parser.name()?;
+    let cores = parser.at(Kind::Open).then(|| parser.parenthesised(Parser::number)).transpose()?;
+    let header = start.to(parser.expect(Kind::Semicolon)?);
+    let mut module = Module { header, cores, enums: Vec::new(), variables: Vec::new(), functions: Vec::new() };
+    while !parser.at(Kind::EndOfFile) {
+        parser.phrase(Role::Declaration, |parser| parser.top_level(&mut module))?;
+    }
+    Ok(module)
 }
 
 impl Parser<'_, '_> {
-    fn module(&mut self) -> Parsed<Module> {
-        let start = self.expect(Kind::Program)?;
-        self.name()?;
-        let cores = self.at(Kind::Open).then(|| self.parenthesised(Self::number)).transpose()?;
-        let header = start.to(self.expect(Kind::Semicolon)?);
-        let mut module = Module { header, cores, enums: Vec::new(), variables: Vec::new(), functions: Vec::new() };
-        loop {
-            match self.kind() {
-                Kind::EndOfFile => return Ok(module),
-                Kind::Def => module.functions.push(self.function()?),
-                Kind::Enum => module.enums.push(self.terminated(Self::enumeration)?),
-                _ if self.at_declaration() => module.variables.push(self.terminated(Self::declaration)?),
-                _ => return Err(self.unexpected("`def`, `enum` or a declaration")),
-            }
+    fn top_level(&mut self, module: &mut Module) -> Parsed<()> {
+        match self.kind() {
+            Kind::Def => module.functions.push(self.function()?),
+            Kind::Enum => module.enums.push(self.terminated(Self::enumeration)?),
+            _ if self.at_declaration() => module.variables.push(self.terminated(Self::declaration)?),
+            _ => return Err(self.unexpected("`def`, `enum` or a declaration")),
         }
+        Ok(())
     }
 
     fn parenthesised<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -45,10 +45,16 @@ impl Parser<'_, '_> {
     }
 
     fn name(&mut self) -> Parsed<Span> {
-        self.eat(Kind::Name).ok_or_else(|| {
-            let error = self.expected("a name");
-            self.fail(if self.at(Kind::TypeName) { error.help("a name starts in lower case") } else { error })
+        self.eat(Kind::Name).ok_or_else(|| match self.kind() {
+            Kind::TypeName => self.wrong_initial("a name that starts in lower case"),
+            _ => self.unexpected("a name"),
         })
+    }
+
+    /// Fails where a word with the other kind of initial would do.
+    fn wrong_initial(&mut self, wanted: &str) -> Reported {
+        let fixes = capitals::fixes(self.token(), self.tokens(), self.context.source);
+        self.fail(fixes.into_iter().fold(self.expected(wanted), |error, fix| error.with_fix(fix)))
     }
 
     fn number(&mut self) -> Parsed<(u32, Span)> {
@@ -60,12 +66,12 @@ impl Parser<'_, '_> {
     fn constant_name(&mut self) -> Parsed<Span> {
         let is_constant =
             !self.at(Kind::Invalid) && self.context.text(self.token().span).starts_with(char::is_uppercase);
-        if is_constant { Ok(self.bump()) } else { Err(self.unexpected("a constant that starts in upper case")) }
+        if is_constant { Ok(self.bump()) } else { Err(self.wrong_initial("a constant that starts in upper case")) }
     }
 
     fn enumeration(&mut self) -> Parsed<Enum> {
         self.bump();
-        let name = self.eat(Kind::TypeName).ok_or_else(|| self.unexpected("a name that starts in upper case"))?;
+        let name = self.eat(Kind::TypeName).ok_or_else(|| self.wrong_initial("a name that starts in upper case"))?;
         self.expect(Kind::Colon)?;
         Ok(Enum { name, constants: self.list(Kind::Comma, Self::constant_name)? })
     }
@@ -73,7 +79,8 @@ impl Parser<'_, '_> {
     fn function(&mut self) -> Parsed<Function> {
         let (start, result, name) = (self.bump(), self.ty()?, self.name()?);
         let parameters = self.bracketed(PARENTHESISED, |parser| Ok((parser.ty()?, parser.name()?)))?;
-        Ok(Function { heading: start.to(name), result, name, parameters, body: self.block()? })
+        let body = self.block()?;
+        Ok(Function { heading: start.to(name), result, name, parameters, body, end: self.previous().span })
     }
 
     fn at_type(&self) -> bool {
@@ -112,19 +119,26 @@ impl Parser<'_, '_> {
 
     fn declaration(&mut self) -> Parsed<Declaration> {
         let (is_shared, ty, name) = (self.eat(Kind::Shared).is_some(), self.ty()?, self.name()?);
-        if self.eat(Kind::Assign).is_none() {
-            let error = self.expected("`=`");
-            let help =
-                if self.at(Kind::Open) { "a function starts with `def`" } else { "every variable needs a first value" };
-            return Err(self.fail(error.help(help)));
+        if self.at(Kind::Semicolon) {
+            return Err(self.fail(self.expected("`=`").help("every variable needs a first value")));
         }
-        let value = if self.at_type() && self.kind_ahead(1) != Kind::Dot { self.zeros()? } else { self.expr()? };
+        self.expect(Kind::Assign)?;
+        let value = if self.at_zeros() { self.zeros()? } else { self.expr()? };
         Ok(Declaration { is_shared, ty, name, value })
+    }
+
+    /// Whether `T[N]` begins here, rather than an expression.
+    fn at_zeros(&self) -> bool {
+        let stars = (1..).take_while(|&distance| self.kind_ahead(distance) == Kind::Star).count();
+        self.at_type() && (!self.at(Kind::TypeName) || self.kind_ahead(1 + stars) == Kind::OpenSquare)
     }
 
     fn zeros(&mut self) -> Parsed<Expr> {
         let element = self.ty()?;
         self.expect(Kind::OpenSquare)?;
+        if self.at(Kind::Name) {
+            return Err(self.fail(self.expected("a number").help("the length of an array is written out in digits")));
+        }
         let (length, _) = self.number()?;
         Ok(Expr { span: element.span.to(self.expect(Kind::CloseSquare)?), kind: ExprKind::Zeros { element, length } })
     }
@@ -142,16 +156,17 @@ impl Parser<'_, '_> {
     }
 
     fn block(&mut self) -> Parsed<Vec<Statement>> {
-        let open = self.expect(Kind::OpenBrace)?;
-        let mut statements = Vec::new();
-        while self.eat(Kind::CloseBrace).is_none() {
-            if matches!(self.kind(), Kind::EndOfFile | Kind::Def) {
-                let error = self.expected("`}`").related(open, "this is still open");
-                return Err(self.fail(error));
+        self.expect(Kind::OpenBrace)?;
+        self.opened(Kind::CloseBrace, |parser| {
+            let mut statements = Vec::new();
+            while !matches!(parser.kind(), Kind::CloseBrace | Kind::EndOfFile | Kind::Def) {
+                let at = parser.token().span;
+                let role = if parser.at_declaration() { Role::Declaration } else { Role::Statement };
+                statements.push(Statement { at, kind: parser.phrase(role, Self::statement)? });
             }
-            statements.push(Statement { at: self.token().span, kind: self.statement()? });
-        }
-        Ok(statements)
+            parser.expect(Kind::CloseBrace)?;
+            Ok(statements)
+        })
     }
 
     fn inner_block(&mut self) -> Parsed<Vec<Statement>> {
@@ -196,6 +211,8 @@ impl Parser<'_, '_> {
             StatementKind::Out(self.parenthesised(Self::expr)?)
         } else if self.eat(Kind::In).is_some() {
             StatementKind::In(self.parenthesised(Self::name)?)
+        } else if self.at(Kind::TypeName) && matches!(self.kind_ahead(1), Kind::Assign | Kind::Open) {
+            return Err(self.wrong_initial("a name that starts in lower case"));
         } else if self.at_declaration() {
             StatementKind::Declare(self.declaration()?)
         } else if self.at_call() {
@@ -216,12 +233,7 @@ impl Parser<'_, '_> {
     }
 
     fn expr(&mut self) -> Parsed<Expr> {
-        let expr = self.chain(0)?;
-        if self.at(Kind::Ampersand) {
-            let error = self.expected("an operator").help("`&` takes an address; join conditions with `and`");
-            return Err(self.fail(error));
-        }
-        Ok(expr)
+        self.chain(0)
     }
 
     /// Operands joined by operators that bind at least as tightly as `loosest`.
@@ -231,42 +243,8 @@ impl Parser<'_, '_> {
         if links.is_empty() {
             return Ok(first);
         }
-        self.warn_of_old_grouping(first.span, &links);
+        grouping::warn(self.context, first.span, &links);
         Ok(Expr { span: self.since(first.span), kind: ExprKind::Chain(Box::new(first), links) })
-    }
-
-    /// An older compiler for the language grouped these shapes differently.
-    fn warn_of_old_grouping(&mut self, first: Span, links: &[Link]) {
-        use IntegerOp::{Add, DivFloor, ModFloor, Mul, Sub};
-        use Operator::{And, Arithmetic, Or, Xor};
-        let mut warn = |inner: Span, outer: &Link| {
-            let message = format!(
-                "add parentheses: an older compiler grouped this `{}` differently",
-                self.context.text(outer.at)
-            );
-            self.context.report(Diagnostic::warning(inner, message).fix_around(
-                "make the grouping plain",
-                "(",
-                inner,
-                ")",
-            ));
-        };
-        for (index, outer) in links.iter().enumerate() {
-            if let Some(left) = links[..index].last()
-                && let (Arithmetic(ModFloor), Arithmetic(Add | Sub | Mul | DivFloor))
-                | (Arithmetic(DivFloor), Arithmetic(Mul)) = (left.operator, outer.operator)
-            {
-                warn(first.to(left.operand.span), outer);
-            }
-            if let ExprKind::Chain(_, inner) = &outer.operand.kind
-                && let Some(right) = inner.last()
-                && let (Arithmetic(Add | Sub), Arithmetic(ModFloor))
-                | (And { .. } | Xor { .. } | Or { .. }, And { .. } | Xor { .. } | Or { .. }) =
-                    (outer.operator, right.operator)
-            {
-                warn(outer.operand.span, outer);
-            }
-        }
     }
 
     fn unary(&mut self) -> Parsed<Expr> {
@@ -277,8 +255,12 @@ impl Parser<'_, '_> {
             simple
         } else if self.at_call() {
             ExprKind::Call(self.call()?)
-        } else if self.eat(Kind::TypeName).is_some() {
-            self.expect(Kind::Dot)?;
+        } else if self.at(Kind::TypeName) {
+            if self.kind_ahead(1) != Kind::Dot {
+                return Err(self.wrong_initial("an expression"));
+            }
+            self.bump();
+            self.bump();
             ExprKind::Constant { ty: start, name: self.constant_name()? }
         } else if self.eat(Kind::OpenSquare).is_some() {
             let elements = self.nested(|parser| parser.list(Kind::Comma, Self::expr))?;

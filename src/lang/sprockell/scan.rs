@@ -4,9 +4,11 @@ use crate::lang::common::{Scanner, TokenKind, token_kinds};
 use crate::source::Diagnostic;
 
 token_kinds! {
-    described {
+    names {
         Name = "a name",
         TypeName = "a type",
+    }
+    literals {
         Number = "a number",
     }
     spelled {
@@ -51,7 +53,9 @@ fn number(scanner: &mut Scanner) -> Kind {
     scanner.eat_while(|character| character.is_ascii_digit());
     let error = match scanner.token() {
         digits if digits.len() > 1 && digits.starts_with('0') => {
-            syntax_error(Diagnostic::error(scanner.span(), "a number cannot start with 0"))
+            let error = Diagnostic::error(scanner.span(), "a number cannot start with 0");
+            let significant = &digits[digits.find(|digit| digit != '0').unwrap_or(digits.len() - 1)..];
+            syntax_error(error.fix("leave out the zeros", scanner.span(), significant))
         }
         digits if digits.parse::<i32>().is_err() => {
             Diagnostic::error(scanner.span(), "integer literal too large").note(format!("the largest is {}", i32::MAX))
@@ -67,18 +71,12 @@ fn sign(scanner: &mut Scanner) -> Kind {
         scanner.advance(CORE.len());
         return Kind::Core;
     }
-    if !scanner.rest().starts_with("//*") && scanner.eat("//") {
-        let error = Diagnostic::error(scanner.span(), "there are no `//` comments").help("write `/* ... */`");
-        scanner.skip_line();
-        return scanner.invalid(syntax_error(error));
-    }
-    scanner.sign().unwrap_or_else(|error| {
-        let advise = |error: Diagnostic| match scanner.token() {
-            "|" => error.help("write `or`"),
-            "\"" | "'" => error.help("there are no strings or characters; `out(e)` writes the byte e + 48"),
-            _ => error,
-        };
-        let error = error.map(|error| syntax_error(advise(error)));
-        scanner.invalid(error)
+    scanner.sign().unwrap_or_else(|mut error| {
+        if matches!(scanner.token(), "\"" | "'") {
+            scanner.skip_quotation();
+            error = Diagnostic::error(scanner.span(), "there are no strings or characters")
+                .help("`out(e)` writes the byte e + 48, so `out(17)` writes `A`");
+        }
+        scanner.invalid(syntax_error(error))
     })
 }

@@ -25,6 +25,8 @@ pub struct Function {
     pub name: Span,
     pub parameters: Vec<(Type, Span)>,
     pub body: Vec<Statement>,
+    /// The closing brace.
+    pub end: Span,
 }
 
 pub struct Type {

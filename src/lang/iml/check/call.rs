@@ -68,7 +68,7 @@ impl Checker<'_, '_> {
 
     fn argument(&mut self, argument: &Expr, parameter: &Parameter, fresh: &mut Vec<Store>) -> Checked<Node> {
         let Parameter { ty, passing, span } = *parameter;
-        if passing.is_by_value() {
+        if passing.is_by_value() || passing.is_excused && !matches!(argument.kind, ExprKind::Store { .. }) {
             return self.expr(argument).and_then(|operand| self.converted(operand, argument.span, ty));
         }
         let error = |message: String| Diagnostic::error(argument.span, message).related(span, "for this parameter");

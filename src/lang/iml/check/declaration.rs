@@ -34,6 +34,8 @@ pub struct Passing {
     pub is_const: bool,
     /// Written `ref var` with no flow mode: `inout`, but it also takes `x init`.
     pub takes_init: bool,
+    /// The modes are wrong, so nobody knows how the store is meant to be used.
+    pub is_excused: bool,
 }
 
 impl Passing {
@@ -42,7 +44,7 @@ impl Passing {
         let takes_init = (flow, mechanism, change) == (None, Mechanism::Ref, Some(Change::Var));
         let flow = flow.unwrap_or(if takes_init { Flow::InOut } else { Flow::In });
         let is_const = change.map_or((flow, mechanism) == (Flow::In, Mechanism::Ref), |change| change == Change::Const);
-        Self { flow, mechanism, is_const, takes_init }
+        Self { flow, mechanism, is_const, takes_init, is_excused: false }
     }
 
     fn of_import(modes: Modes) -> Self {
@@ -54,7 +56,11 @@ impl Passing {
     }
 
     fn first_state(self) -> State {
-        if self.flow == Flow::Out { State::Unset } else { State::Set }
+        match self.flow {
+            _ if self.is_excused => State::Excused,
+            Flow::Out => State::Unset,
+            Flow::In | Flow::InOut => State::Set,
+        }
     }
 }
 
@@ -125,7 +131,7 @@ impl Checker<'_, '_> {
             _ => return passing,
         };
         self.report(class::MODE, Diagnostic::error(span, problem));
-        Passing { is_const: false, ..passing }
+        Passing { is_const: false, is_excused: true, ..passing }
     }
 
     /// Declares a store with a variable of its own.
@@ -196,10 +202,14 @@ impl Checker<'_, '_> {
             must_set.extend((passing.flow == Flow::Out).then_some(name));
         }
         for local in &routine.locals {
-            self.declare_variable(local, State::Unset);
+            let symbol = self.declare_variable(local, State::Unset);
+            self.unused.insert(symbol, local.name);
         }
 
         code.push(self.block(&routine.body));
+        for (_, name) in self.unused.drain() {
+            self.context.warn_of_unused(name);
+        }
         must_set.into_iter().for_each(|name| self.require_set(name, end));
         self.program.define(*procedure, code.into_iter().chain(copy_back).collect(), Some(end));
     }

@@ -2,8 +2,8 @@
 
 use super::stores::{State, Use};
 use super::{Checked, Checker, class};
-use crate::lang::common::Reported;
 use crate::lang::common::tree::Node;
+use crate::lang::common::{Reported, division_by_zero};
 use crate::lang::iml::syntax::{Expr, ExprKind, Link, Operator, Prefix, Type};
 use crate::lvm::{IntegerOp, Relation};
 use crate::source::{Diagnostic, Span};
@@ -68,7 +68,12 @@ impl Checker<'_, '_> {
         }
         let error = Diagnostic::error(span, format!("expected `{wanted}`, found `{}`", operand.ty));
         let can_cast = wanted != Type::Bool && operand.ty != Type::Bool;
-        self.fail(class::TYPE, if can_cast { self.with_cast(error, span, wanted) } else { error })
+        let error = match wanted {
+            _ if can_cast => self.with_cast(error, span, wanted),
+            Type::Bool => error.fix("compare it", span.after(), " /= 0"),
+            _ => error,
+        };
+        self.fail(class::TYPE, error)
     }
 
     fn with_cast(&self, error: Diagnostic, span: Span, ty: Type) -> Diagnostic {
@@ -125,6 +130,10 @@ impl Checker<'_, '_> {
             return self
                 .fail(class::TYPE, if can_cast { self.with_cast(error, link.operand.span, left.ty) } else { error });
         };
+        let divides = matches!(operator, Operator::Arithmetic(op) if !matches!(op, IntegerOp::Add | IntegerOp::Sub | IntegerOp::Mul));
+        if divides && right.literal == Some(0) {
+            self.context.report(division_by_zero(at, link.operand.span));
+        }
         let (ty, code) = match operator {
             Operator::Arithmetic(op) => (ty, self.arithmetic(ty, op, at, left.code, right)),
             Operator::Compare(relation) => (Type::Bool, left.code.compare(relation, at, right.code)),

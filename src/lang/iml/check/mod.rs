@@ -31,6 +31,7 @@ pub fn module(module: &Module, context: &mut Context) -> Program {
         routines: FxHashMap::default(),
         stores: Stores::default(),
         frame: Frame::new(SymbolId::MAIN),
+        unused: FxHashMap::default(),
     };
     if checker.context.dialect.word_size != WordSize::Bits64 {
         checker.context.report(Diagnostic::error(Place::File, "IML needs 64-bit words").class(class::UNSUPPORTED));
@@ -53,6 +54,8 @@ struct Checker<'c, 'a> {
     /// What the current body sees.
     stores: Stores<'a>,
     frame: Frame,
+    /// The locals of the current routine that nothing has named so far.
+    unused: FxHashMap<SymbolId, Span>,
 }
 
 impl Checker<'_, '_> {

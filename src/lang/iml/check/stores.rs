@@ -23,7 +23,7 @@ pub enum State {
     /// Initialised on some paths only.
     Mixed,
     Set,
-    /// An error about its state was reported, and any use is let through from here on.
+    /// An error about its state was reported, and any use is let through until it is initialised.
     Excused,
 }
 
@@ -41,6 +41,8 @@ pub struct Stores<'a> {
     trail: Vec<&'a str>,
     /// How many `while` bodies enclose the current point.
     pub loops: u32,
+    /// How many `if`s do.
+    conditionals: u32,
 }
 
 /// What one branch of an `if` did to stores that were unset before it.
@@ -76,7 +78,17 @@ impl<'a> Stores<'a> {
         }
     }
 
-    pub fn start_branch(&self) -> usize {
+    /// An excused store is surely set once it has been initialised outside of any `if` or `while`.
+    fn initialise(&mut self, name: &'a str) {
+        match self.by_name.get_mut(name) {
+            Some(Ok(store)) if self.loops + self.conditionals == 0 => store.state = State::Set,
+            _ => self.set_state(name, State::Set),
+        }
+    }
+
+    /// Begins an `if`, which [`Self::join`] ends.
+    pub fn start_branch(&mut self) -> usize {
+        self.conditionals += 1;
         self.trail.len()
     }
 
@@ -93,6 +105,7 @@ impl<'a> Stores<'a> {
     }
 
     pub fn join(&mut self, Branch(one): Branch<'a>, Branch(other): Branch<'a>) {
+        self.conditionals -= 1;
         for name in one.keys().chain(other.keys()) {
             let in_both = [one.get(name), other.get(name)] == [Some(&State::Set); 2];
             self.set_state(name, if in_both { State::Set } else { State::Mixed });
@@ -104,6 +117,9 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn store_named(&mut self, name: Span) -> Checked<Store> {
         let text = self.context.text(name);
         if let Some(store) = self.stores.get(text) {
+            if let Ok(store) = store {
+                self.unused.remove(&store.symbol);
+            }
             return store;
         }
         let error = Diagnostic::error(name, format!("`{text}` is not declared"));
@@ -112,7 +128,7 @@ impl<'a> Checker<'_, 'a> {
                 .related(global.name, "this global is not imported")
                 .help(format!("name it in the routine's `global` clause, as `in {text}` or `inout {text}`")),
             _ if self.routines.contains_key(text) => error.fix("a call takes parentheses", name.after(), "()"),
-            _ => self.context.suggest(error, name, self.stores.names()),
+            _ => self.context.suggest(error, name, self.stores.names().chain(["true", "false"])),
         };
         self.stores.by_name.insert(text, Err(Reported));
         self.fail(class::NOT_DECLARED, error)
@@ -140,12 +156,22 @@ impl<'a> Checker<'_, 'a> {
                 (class::ALREADY_INITIALISED, error("is already initialised on some paths"))
             }
             (Use::Initialise, State::Set) => {
-                (class::ALREADY_INITIALISED, error("is already initialised").help("leave out `init` to update it"))
+                let after = &self.context.source.text()[at.end as usize..];
+                let length = after.len() - after.trim_start().strip_prefix("init").unwrap_or(after).len();
+                let init = Span { start: at.end, end: at.end + length as u32 };
+                (
+                    class::ALREADY_INITIALISED,
+                    error("is already initialised").fix("leave out `init` to update it", init, ""),
+                )
             }
             (_, State::Mixed) => (class::NOT_INITIALISED, error("is not initialised on every path")),
+            (Use::Update, _) if self.stores.loops == 0 => {
+                let advice = format!("give it its first value as `{name} init`");
+                (class::NOT_INITIALISED, error("is not initialised").fix(advice, at.after(), " init"))
+            }
             _ => (
                 class::NOT_INITIALISED,
-                error("is not initialised").help(format!("give it its first value as `{name} init`")),
+                error("is not initialised").help(format!("give it a first value before this, as `{name} init := ...`")),
             ),
         };
         self.stores.set_state(name, State::Excused);
@@ -153,7 +179,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     pub(super) fn initialised(&mut self, store: &Store) {
-        self.stores.set_state(self.context.text(store.name), State::Set);
+        self.stores.initialise(self.context.text(store.name));
     }
 
     /// Checks that a result, `out` parameter or `out` import is set at the keyword that ends the body.

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::fold::Value;
 use super::names::{Meaning, Scope};
 use super::{Checked, Checker, Extent, Formal, Type, scalar};
-use crate::lang::common::Reported;
 use crate::lang::luca::syntax::{Body, Declaration, DeclarationKind, Expr, Typed};
 use crate::lvm::limits::{DATA_WORDS, FORMALS, TYPE_NESTING};
 use crate::lvm::{Mode, SymbolId, SymbolKind, TypeKind};
@@ -13,13 +12,9 @@ use crate::source::{Diagnostic, Span};
 
 impl<'s> Checker<'_, '_, 's> {
     pub(super) fn declarations(&mut self, declarations: &'s [Declaration]) {
-        for Declaration { name, kind } in declarations {
-            match (self.announce(*name), kind) {
-                (_, DeclarationKind::Broken { other_names }) => {
-                    self.doubtful.extend(other_names.iter().map(|name| self.context.text(*name)));
-                }
-                (Err(first), _) => self.report_duplicate(*name, first),
-                (Ok(()), _) => {}
+        for declaration in declarations {
+            if let Err(first) = self.announce(declaration.name) {
+                self.report_duplicate(declaration.name, first);
             }
         }
         for declaration in declarations {
@@ -36,7 +31,11 @@ impl<'s> Checker<'_, '_, 's> {
         match &declaration.kind {
             DeclarationKind::Variable { ty } => {
                 let ty = self.type_named(*ty)?;
-                Ok(Meaning::Variable(self.new_variable(self.context.text(name), name, ty), ty))
+                let variable = self.new_variable(self.context.text(name), name, ty);
+                if self.locals.is_some() {
+                    self.unused.insert(variable, name);
+                }
+                Ok(Meaning::Variable(variable, ty))
             }
             DeclarationKind::Constant { ty, value } => {
                 self.constant_declaration(name, *ty, value).map(Meaning::Constant)
@@ -44,10 +43,11 @@ impl<'s> Checker<'_, '_, 's> {
             DeclarationKind::Array { length, element } => self.array(name, length, *element).map(Meaning::Type),
             DeclarationKind::Record { fields } => self.record(name, fields).map(Meaning::Type),
             DeclarationKind::Ref { target } => Ok(Meaning::Type(self.pointer(name, *target))),
-            // A nested procedure has been reported by the parser.
-            DeclarationKind::Procedure { .. } if self.locals.is_some() => Err(Reported),
-            DeclarationKind::Procedure { formals, body } => Ok(self.procedure(name, formals.as_deref(), body)),
-            DeclarationKind::Broken { .. } => Err(Reported),
+            DeclarationKind::Procedure { .. } if self.locals.is_some() => {
+                let error = Diagnostic::error(name, "procedures cannot be nested");
+                self.fail(error.help("declare this one before the procedure that holds it"))
+            }
+            DeclarationKind::Procedure { formals, body } => Ok(self.procedure(name, formals, body)),
         }
     }
 
@@ -147,22 +147,21 @@ impl<'s> Checker<'_, '_, 's> {
         for (pointer, name) in std::mem::take(&mut self.scope().pointers) {
             if let Ok(target) = self.look_up_before(name, u32::MAX).and_then(|meaning| self.as_type(name, meaning)) {
                 self.program.symbols[pointer].kind = SymbolKind::Type(TypeKind::Ref { target });
+                self.pointers_to.entry(target).or_insert(pointer);
             }
         }
     }
 
-    fn procedure(&mut self, name: Span, formals: Option<&[(Mode, Typed)]>, body: &'s Body) -> Meaning {
+    fn procedure(&mut self, name: Span, formals: &[(Mode, Typed)], body: &'s Body) -> Meaning {
         let procedure = self.program.procedure(self.context.text(name), self.context.line(body.block.end));
         self.bind(name, Ok(Meaning::Procedure(procedure)));
         self.locals = Some(Scope::new(procedure));
-        if let Some(formals) = formals {
-            if let Some((_, extra)) = formals.get(FORMALS) {
-                let message = format!("too large: a procedure may have at most {FORMALS} formals");
-                self.context.report(Diagnostic::error(extra.name, message));
-            }
-            let signature = formals.iter().map(|(mode, formal)| self.formal(procedure, *mode, formal)).collect();
-            self.signatures.insert(procedure, signature);
+        if let Some((_, extra)) = formals.get(FORMALS) {
+            let message = format!("too large: a procedure may have at most {FORMALS} formals");
+            self.context.report(Diagnostic::error(extra.name, message));
         }
+        let signature = formals.iter().map(|(mode, formal)| self.formal(procedure, *mode, formal)).collect();
+        self.signatures.insert(procedure, signature);
         self.declarations(&body.declarations);
         self.waiting.extend(self.locals.take().map(|scope| (scope, &body.block)));
         Meaning::Procedure(procedure)

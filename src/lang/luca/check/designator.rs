@@ -4,7 +4,7 @@ use super::names::Meaning;
 use super::{Checked, Checker, Type};
 use crate::lang::common::Reported;
 use crate::lang::common::tree::Node;
-use crate::lang::luca::syntax::{Designator, Selector, SelectorKind};
+use crate::lang::luca::syntax::{Designator, Expr, Selector, SelectorKind};
 use crate::lvm::{Mode, Op, SymbolId, SymbolKind, TypeKind};
 use crate::source::{Diagnostic, Span};
 
@@ -16,7 +16,7 @@ impl Checker<'_, '_, '_> {
         let mut place = variable.map(|(symbol, ty)| (ty, Node::address(symbol, name)));
         for selector in &designator.selectors {
             let index = match &selector.kind {
-                SelectorKind::Index(index) => self.expr_of(index, Ok(SymbolId::INTEGER)).map(|index| index.code).ok(),
+                SelectorKind::Index(index) => self.index(index, place.as_ref().ok().map(|(array, _)| *array)).ok(),
                 _ => None,
             };
             place = place.and_then(|(ty, address)| {
@@ -28,10 +28,19 @@ impl Checker<'_, '_, '_> {
         place
     }
 
+    fn index(&mut self, index: &Expr, array: Option<Type>) -> Checked<Node> {
+        let operand = self.expr_of(index, Ok(SymbolId::INTEGER))?;
+        if let Some(array) = array {
+            self.warn_of_index(array, operand.folded, index.span);
+        }
+        Ok(operand.code)
+    }
+
     pub(super) fn variable(&mut self, name: Span) -> Checked<(SymbolId, Type)> {
         match self.look_up(name)? {
             Meaning::Variable(symbol, ty) => {
                 self.annotate(name, ty);
+                self.unused.remove(&symbol);
                 Ok((self.own_copy(symbol, name), ty))
             }
             other => self.misused(name, &other, "a variable"),

@@ -40,9 +40,11 @@ impl Checker<'_, '_, '_> {
             ExprKind::New { ty } => self.allocation(*ty, span)?,
             ExprKind::Designator(designator) => return self.value_of(designator),
             ExprKind::Parenthesised(inner) => return self.expr(inner),
-            ExprKind::Prefix(prefix, at, operand) => return self.prefix(*prefix, *at, operand),
+            ExprKind::Prefix(prefix, at, inner) => {
+                let operand = self.expr(inner)?;
+                return self.prefix(*prefix, *at, operand, inner.span);
+            }
             ExprKind::Chain(first, links) => return self.chain(first, links),
-            ExprKind::Broken => return Err(Reported),
         };
         self.annotate(span, operand.ty);
         Ok(operand)
@@ -79,7 +81,9 @@ impl Checker<'_, '_, '_> {
             (SymbolId::REAL, SymbolId::INTEGER) => convert(error, "FLOAT", expr.span, is_chain(expr)),
             (SymbolId::INTEGER, SymbolId::REAL) => convert(error, "TRUNC", expr.span, is_chain(expr)),
             (SymbolId::BOOLEAN, SymbolId::INTEGER) => error.fix("compare it", expr.span.after(), " # 0"),
-            (SymbolId::CHAR, SymbolId::STRING) => error.help("a character takes single quotes"),
+            (SymbolId::CHAR, SymbolId::STRING) => {
+                error.fix("a character takes single quotes", expr.span, self.context.text(expr.span).replace('"', "'"))
+            }
             _ if self.quoted(wanted) == self.quoted(found)
                 || self.definition(wanted) == self.definition(found) && scalar(wanted).is_none() =>
             {
@@ -110,8 +114,14 @@ impl Checker<'_, '_, '_> {
         let ty = self.type_named(type_name)?;
         if !self.is_pointer(ty) {
             let message = format!("type mismatch: `NEW` takes a pointer type, not {}", self.quoted(ty));
-            let help = format!("declare one with `TYPE ... = REF {};`", self.context.text(type_name));
-            return self.fail(Diagnostic::error(type_name, message).help(help));
+            let error = Diagnostic::error(type_name, message);
+            return self.fail(match self.pointers_to.get(&ty) {
+                Some(&pointer) => {
+                    let pointer = &self.program.symbols[pointer].name;
+                    error.fix(format!("`{pointer}` points to it"), type_name, pointer)
+                }
+                None => error.help(format!("declare one with `TYPE ... = REF {};`", self.context.text(type_name))),
+            });
         }
         Ok(Operand::varying(ty, Node::op(Op::New(ty), span, []), span))
     }
@@ -139,8 +149,8 @@ impl Checker<'_, '_, '_> {
         Ok(operand)
     }
 
-    fn prefix(&mut self, prefix: Prefix, at: Span, operand: &Expr) -> Checked<Operand> {
-        let Operand { ty, code, folded } = self.expr(operand)?;
+    fn prefix(&mut self, prefix: Prefix, at: Span, operand: Operand, span: Span) -> Checked<Operand> {
+        let Operand { ty, code, folded } = operand;
         let (ty, code) = match (prefix, ty) {
             (Prefix::Negate, SymbolId::INTEGER) => (ty, code.then(Op::NegateInteger, at)),
             (Prefix::Negate, SymbolId::REAL) => (ty, code.then(Op::NegateReal, at)),
@@ -156,19 +166,38 @@ impl Checker<'_, '_, '_> {
                 };
                 let message =
                     format!("type mismatch: `{}` takes {takes}, not {}", self.context.text(at), self.quoted(ty));
-                let error = Diagnostic::error(operand.span, message);
-                let help = "`NOT` binds tightest; put a comparison after it in parentheses";
-                return self.fail(if prefix == Prefix::Not { error.help(help) } else { error });
+                return self.fail(Diagnostic::error(span, message));
             }
         };
         self.annotate(at, ty);
         Ok(Operand { ty, code, folded: folded.prefix(prefix, at, self.context.dialect) })
     }
 
+    /// `NOT a = b` negates only `a`, which is wrong unless that is a boolean.
+    fn first_operand(&mut self, first: &Expr, link: &Link) -> Checked<Operand> {
+        let (ExprKind::Prefix(Prefix::Not, at, inner), Operator::Compare(_)) = (&first.kind, link.operator) else {
+            return self.expr(first);
+        };
+        let operand = self.expr(inner)?;
+        if operand.ty == SymbolId::BOOLEAN {
+            return self.prefix(Prefix::Not, *at, operand, inner.span);
+        }
+        let message = format!("type mismatch: `NOT` takes a boolean, not {}", self.quoted(operand.ty));
+        let advice = "`NOT` binds tightest; put the comparison in parentheses";
+        self.fail(Diagnostic::error(inner.span, message).fix_around(advice, "(", inner.span.to(link.operand.span), ")"))
+    }
+
     fn chain(&mut self, first: &Expr, links: &[Link]) -> Checked<Operand> {
-        let (mut left, mut left_span) = (self.expr(first), first.span);
+        let mut left = self.first_operand(first, &links[0]);
+        let mut left_span = first.span;
         for link in links {
-            left = match (left, self.expr(&link.operand)) {
+            let right = match (&left, link.operator) {
+                (Ok(left), Operator::And | Operator::Or) => {
+                    self.guarded(left.folded, link.operator == Operator::Or, |checker| checker.expr(&link.operand))
+                }
+                _ => self.expr(&link.operand),
+            };
+            left = match (left, right) {
                 (Ok(left), Ok(right)) => self.binary(left, left_span, left_span != first.span, link, right),
                 _ => Err(Reported),
             };
@@ -191,6 +220,7 @@ impl Checker<'_, '_, '_> {
         let lowered =
             self.agree(left_type, right_type).then(|| self.lower_binary(left_type, left.code, link, right.code));
         if let Some((ty, code)) = lowered.flatten() {
+            self.warn_of_divisor(link, folded.1);
             self.annotate(at, ty);
             return Ok(Operand { ty, code, folded: folded.0.binary(operator, at, folded.1, self.context.dialect) });
         }
@@ -207,6 +237,13 @@ impl Checker<'_, '_, '_> {
         let error = Diagnostic::error(at, message).related(left_span, left_name).related(link.operand.span, right_name);
         self.fail(match (left_type, right_type) {
             _ if matches!(operator, Operator::Remainder | Operator::And | Operator::Or) => error,
+            (SymbolId::STRING, _) if operator == Operator::Add => {
+                let between = Span { start: left_span.end, end: link.operand.span.start };
+                error.fix("give each part a `WRITE` of its own", between, "; WRITE ")
+            }
+            (SymbolId::BOOLEAN, _) if left_is_chain && matches!(operator, Operator::Compare(_)) => {
+                error.help("comparisons cannot be chained; join two with `AND`")
+            }
             (SymbolId::INTEGER, SymbolId::REAL) => convert(error, "FLOAT", left_span, left_is_chain),
             (SymbolId::REAL, SymbolId::INTEGER) => convert(error, "FLOAT", link.operand.span, is_chain(&link.operand)),
             _ => error,

@@ -8,9 +8,10 @@ mod expr;
 mod fold;
 mod names;
 mod statement;
+mod warnings;
 
 use names::{Meaning, Scope};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::syntax::{Block, Module};
 use crate::lang::common::tree::{Label, Node};
@@ -33,18 +34,21 @@ pub fn module(module: &Module, context: &mut Context) -> Program {
         predeclared: Scope::predeclared(),
         globals: Scope::new(SymbolId::MAIN),
         locals: None,
-        doubtful: FxHashSet::default(),
         extents: FxHashMap::default(),
         fields: FxHashMap::default(),
+        pointers_to: FxHashMap::default(),
         signatures: FxHashMap::default(),
         waiting: Vec::new(),
         awaited_until: 0,
         copies: Vec::new(),
         exits: Vec::new(),
+        unused: FxHashMap::default(),
+        is_dead: false,
     };
     checker.declarations(&module.body.declarations);
     checker.catch_up();
     checker.define(&module.body.block);
+    checker.warn_of_unused_locals();
     checker.context.sort_diagnostics();
     checker.program
 }
@@ -56,11 +60,11 @@ struct Checker<'c, 'a, 's> {
     globals: Scope<'a>,
     /// `None` in the main program.
     locals: Option<Scope<'a>>,
-    /// Names that a declaration with a syntax error may have been meant to declare.
-    doubtful: FxHashSet<&'a str>,
     /// Of arrays and records.
     extents: FxHashMap<Type, Extent>,
     fields: FxHashMap<(Type, &'a str), Checked<(SymbolId, Type)>>,
+    /// The first pointer type for each target.
+    pointers_to: FxHashMap<Type, Type>,
     signatures: FxHashMap<SymbolId, Vec<Formal>>,
     /// Procedures whose statements are not checked yet, because they may follow a `REF` to a later type.
     waiting: Vec<(Scope<'a>, &'s Block)>,
@@ -70,6 +74,10 @@ struct Checker<'c, 'a, 's> {
     copies: Vec<(SymbolId, Node)>,
     /// The ends of the enclosing `LOOP`s.
     exits: Vec<Label>,
+    /// The local variables that nothing has named so far.
+    unused: FxHashMap<SymbolId, Span>,
+    /// A constant condition keeps the current code from running.
+    is_dead: bool,
 }
 
 #[derive(Clone, Copy)]

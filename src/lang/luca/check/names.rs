@@ -120,7 +120,7 @@ impl<'a> Checker<'_, 'a, '_> {
         if let Some(meaning) = found {
             return meaning;
         }
-        if self.doubtful.contains(text) || !self.scope().missed.insert(text) {
+        if !self.scope().missed.insert(text) {
             return Err(Reported);
         }
         let error = Diagnostic::error(name, format!("`{text}` is not declared"));

@@ -35,16 +35,21 @@ impl Checker<'_, '_, '_> {
                 }
             },
             StatementKind::If { condition, then, otherwise } => {
-                let (condition, then) = (self.condition(condition), self.block(then));
+                let (condition, folded) = self.condition(condition);
+                let then = self.guarded(folded, false, |checker| checker.block(then));
                 match otherwise {
-                    Some(otherwise) => Node::if_else(condition, then, self.block(otherwise), otherwise.end),
+                    Some(otherwise) => {
+                        let code = self.guarded(folded, true, |checker| checker.block(otherwise));
+                        Node::if_else(condition, then, code, otherwise.end)
+                    }
                     None => Node::when(condition, then),
                 }
             }
             StatementKind::While { condition, body } => {
-                Node::while_loop(self.condition(condition), self.block(body), body.end)
+                let (condition, folded) = self.condition(condition);
+                Node::while_loop(condition, self.guarded(folded, false, |checker| checker.block(body)), body.end)
             }
-            StatementKind::Repeat { body, until } => Node::repeat(self.block(body), self.condition(until)),
+            StatementKind::Repeat { body, until } => Node::repeat(self.block(body), self.condition(until).0),
             StatementKind::Loop(body) => {
                 let end = self.program.label();
                 self.exits.push(end);
@@ -53,7 +58,7 @@ impl Checker<'_, '_, '_> {
                 Node::sequence([Node::forever(code, body.end), Node::label(end)])
             }
             StatementKind::For { range, body } => {
-                let counting = range.as_deref().ok_or(Reported).and_then(|range| self.counting(range, at, body.end));
+                let counting = self.counting(range, at, body);
                 let code = self.block(body);
                 let Counting { start, goes_on, step } = counting?;
                 Node::sequence([start, Node::while_loop(goes_on, Node::sequence([code, step]), body.end)])
@@ -61,8 +66,11 @@ impl Checker<'_, '_, '_> {
         })
     }
 
-    fn condition(&mut self, condition: &Expr) -> Node {
-        self.expr_of(condition, Ok(SymbolId::BOOLEAN)).map_or_else(|_| Node::nothing(), |operand| operand.code)
+    fn condition(&mut self, condition: &Expr) -> (Node, Folded) {
+        match self.expr_of(condition, Ok(SymbolId::BOOLEAN)) {
+            Ok(operand) => (operand.code, operand.folded),
+            Err(Reported) => (Node::nothing(), Folded::Varies(condition.span)),
+        }
     }
 
     fn assignment(&mut self, target: &Designator, at: Span, value: &Expr) -> Checked<Node> {
@@ -81,6 +89,7 @@ impl Checker<'_, '_, '_> {
 
     fn write(&mut self, at: Span, value: &Expr) -> Checked<Node> {
         let operand = self.expr(value)?;
+        self.warn_of_escape(value);
         let op = match operand.ty {
             SymbolId::STRING => Op::WriteString,
             ty => {
@@ -149,7 +158,8 @@ impl Checker<'_, '_, '_> {
         self.fail(Diagnostic::error(argument.span, message).related(formal.name, "for this `VAR` formal"))
     }
 
-    fn counting(&mut self, range: &Range, at: Span, end: Span) -> Checked<Counting> {
+    fn counting(&mut self, range: &Range, at: Span, body: &Block) -> Checked<Counting> {
+        let end = body.end;
         let name = range.counter.name;
         let counter = self.variable(name).and_then(|(counter, ty)| match ty {
             SymbolId::INTEGER => Ok(counter),
@@ -165,6 +175,7 @@ impl Checker<'_, '_, '_> {
             step => Ok(step),
         });
         let (counter, from, to, step) = (counter?, from?, to?, step?);
+        self.warn_of_range(range, [from.folded, to.folded], step, body);
 
         let mut start = vec![Node::set(counter, at, from.code)];
         let limit = match to.folded {

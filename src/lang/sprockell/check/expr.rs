@@ -2,10 +2,10 @@
 
 use super::types::Type;
 use super::{Checked, Checker};
-use crate::lang::common::Reported;
+use crate::lang::common::{Reported, division_by_zero};
 use crate::lang::sprockell::syntax::{self, ExprKind as Written, Link, Operator, Prefix, Suffix};
 use crate::lang::sprockell::typed::{Expr, ExprKind, Place, Shape};
-use crate::lvm::Relation;
+use crate::lvm::{IntegerOp, Relation};
 use crate::source::{Diagnostic, Span};
 
 impl Checker<'_, '_> {
@@ -83,6 +83,9 @@ impl Checker<'_, '_> {
                 .fail(Diagnostic::error(array, format!("not an array: this has the type `{}`", self.types.name(ty))));
         };
         self.unit.variables[variable].is_indexed = true;
+        if let Written::Number(value) = index.kind {
+            self.constant_indices.push((variable, value, index.span));
+        }
         Ok((element, Place::Element(variable, Box::new(checked?))))
     }
 
@@ -162,6 +165,10 @@ impl Checker<'_, '_> {
             }
         };
         if fits && left == right {
+            let divides = matches!(link.operator, Operator::Arithmetic(IntegerOp::DivFloor | IntegerOp::ModFloor));
+            if divides && matches!(link.operand.kind, Written::Number(0)) {
+                self.context.report(division_by_zero(link.at, link.operand.span));
+            }
             self.annotate(link.at, result);
             return Ok(result);
         }

@@ -122,10 +122,24 @@ impl Checker<'_, '_> {
             }
             checker.unit.functions[id].body = checker.statements(&function.body);
         });
-        if !self.has_return {
-            let error = Diagnostic::error(function.heading, "missing return");
-            self.context.report(error.note("every function needs a `return`, even a `void` one"));
+        let is_main = self.context.text(function.name) == "main";
+        match result {
+            Ok(Type::VOID) | Err(Reported) if self.has_return => {}
+            Ok(_) if self.has_return => self.warn_of_open_path(function),
+            Ok(Type::VOID) => self.missing_return(function, Some("return;")),
+            _ => self.missing_return(function, is_main.then_some("return 0;")),
         }
+    }
+
+    fn missing_return(&mut self, function: &syntax::Function, statement: Option<&str>) {
+        let error = Diagnostic::error(function.heading, "missing return")
+            .note("every function needs a `return`, even a `void` one");
+        let starts_line = self.context.source.locate(function.end.start).1 == 1;
+        self.context.report(match statement {
+            Some(statement) if starts_line => error.fix("add one", function.end.before(), format!("    {statement}\n")),
+            Some(statement) => error.fix("add one", function.end.before(), format!("{statement} ")),
+            None => error,
+        });
     }
 
     /// The function being checked, if any.
@@ -139,6 +153,15 @@ impl Checker<'_, '_> {
         let name = self.context.text(call.name);
         if !self.overloads.0.contains_key(name) {
             let error = Diagnostic::error(call.name, format!("undeclared function: `{name}`"));
+            if let [index] = &call.arguments[..]
+                && self.scopes.has(name)
+            {
+                let indexed = format!("{name}[{}]", self.context.text(index.span));
+                let whole = Span { start: call.name.start, end: index.span.end + 1 };
+                if self.context.source.text()[index.span.end as usize..].starts_with(')') {
+                    return self.fail(error.fix("an index stands in square brackets", whole, indexed));
+                }
+            }
             return self.fail(self.context.suggest(error, call.name, self.overloads.0.keys().map(String::as_str)));
         }
         let (types, mut arguments): (Vec<Type>, Vec<Expr>) = arguments.into_iter().collect::<Checked<_>>()?;

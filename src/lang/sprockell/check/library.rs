@@ -3,7 +3,7 @@
 use super::functions::Target;
 use super::types::Type;
 use super::{Checker, Tables};
-use crate::lang::common::{Context, Scanner};
+use crate::lang::common::{Context, Parser};
 use crate::lang::sprockell::syntax::Suffix;
 use crate::lang::sprockell::typed::Callee;
 use crate::lang::sprockell::{parse, scan};
@@ -33,7 +33,7 @@ pub fn tables(dialect: Dialect) -> Tables {
     }
     for text in [SCALARS.to_owned(), ARRAYS.replace("Element", "int"), ARRAYS.replace("Element", "bool")] {
         let checked = Context::run(&Source::new("library", text), dialect, |context| {
-            let module = parse::module(Scanner::tokenize(scan::token, context), context)?;
+            let module = Parser::run(context, scan::token, parse::module).map_err(|stop| context.report(stop.error))?;
             Checker::new(context, &mut tables, true).module(&module);
             Ok(())
         });

@@ -5,16 +5,19 @@
 mod expr;
 mod functions;
 mod library;
+mod main_function;
 mod scopes;
 mod statement;
 mod types;
+mod warnings;
 
 use functions::Overloads;
+use rustc_hash::FxHashMap;
 use scopes::Scopes;
 use types::{Type, Types};
 
 use super::syntax::Module;
-use super::typed::{FunctionId, Unit};
+use super::typed::{FunctionId, Unit, VariableId};
 use crate::lang::common::{Context, Reported};
 use crate::lvm::limits::CORES;
 use crate::source::{Diagnostic, Span};
@@ -34,6 +37,7 @@ pub fn module(module: &Module, context: &mut Context) -> Checked<Unit> {
     let mut checker = Checker::new(context, &mut tables, false);
     checker.module(module);
     checker.header(module);
+    checker.warn_of_variables();
     tables.unit.readings = tables.types.readings();
     context.sort_diagnostics();
     context.no_errors().map(|()| tables.unit)
@@ -53,6 +57,10 @@ struct Checker<'c, 'a> {
     loops: u32,
     /// The calls of the program's own functions so far.
     calls: usize,
+    /// The locals that nothing has named so far.
+    unused: FxHashMap<VariableId, Span>,
+    /// Each array with an index that is written in digits.
+    constant_indices: Vec<(VariableId, u32, Span)>,
 }
 
 impl<'c, 'a> Checker<'c, 'a> {
@@ -69,6 +77,8 @@ impl<'c, 'a> Checker<'c, 'a> {
             has_return: false,
             loops: 0,
             calls: 0,
+            unused: FxHashMap::default(),
+            constant_indices: Vec::new(),
         }
     }
 
@@ -93,8 +103,7 @@ impl<'c, 'a> Checker<'c, 'a> {
         match self.overloads.main() {
             Some(main) => self.unit.main = main,
             None => {
-                let error = Diagnostic::error(module.header, "no main function");
-                self.context.report(error.help("a program starts at `def int main()`"));
+                self.context.report(main_function::missing(module, self.context));
             }
         }
     }

@@ -34,6 +34,10 @@ impl Scopes<'_> {
             self.furthest = span;
         }
     }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.bindings.get(name).is_some_and(|bindings| !bindings.is_empty())
+    }
 }
 
 impl Checker<'_, '_> {
@@ -73,8 +77,10 @@ impl Checker<'_, '_> {
         self.scopes.reach(name);
         let text = self.context.text(name);
         if let Some(binding) = self.scopes.bindings.get(text).and_then(|bindings| bindings.last()) {
-            let variable = binding.variable;
-            return variable.inspect(|(_, ty)| self.annotate(name, *ty));
+            let (variable, ty) = binding.variable?;
+            self.annotate(name, ty);
+            self.unused.remove(&variable);
+            return Ok((variable, ty));
         }
         if !self.scopes.missed.insert(text) {
             return Err(Reported);

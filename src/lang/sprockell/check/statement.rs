@@ -5,7 +5,7 @@ use super::{Checked, Checker};
 use crate::lang::common::Reported;
 use crate::lang::sprockell::syntax::{self, Assignment, Declaration, Suffix};
 use crate::lang::sprockell::typed::{Expr, ExprKind, FirstArray, Place, Shape, Statement, StatementKind, Variable};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 impl Checker<'_, '_> {
     pub(super) fn statements(&mut self, statements: &[syntax::Statement]) -> Vec<Statement> {
@@ -38,6 +38,7 @@ impl Checker<'_, '_> {
             }
             Written::While { condition, body } => self.repetition(condition, body, None, at)?,
             Written::For { start, condition, step, body } => self.in_scope(|checker| {
+                checker.warn_of_range(start, condition);
                 let (start, kind) = (checker.declaration(start), checker.repetition(condition, body, Some(step), at));
                 Ok(StatementKind::Block(vec![start?, Statement { at, kind: kind? }]))
             })?,
@@ -59,7 +60,18 @@ impl Checker<'_, '_> {
     }
 
     fn condition(&mut self, condition: &syntax::Expr) -> Checked<Expr> {
-        self.expr_of(condition, Type::BOOL, "condition must be bool")
+        match self.expr(condition)? {
+            (Type::BOOL, checked) => Ok(checked),
+            (Type::INT, _) => {
+                let error = Diagnostic::error(condition.span, "condition must be bool: expected `bool`, found `int`");
+                let inner = match &condition.kind {
+                    syntax::ExprKind::Parenthesised(inner) => inner,
+                    _ => condition,
+                };
+                self.fail(error.fix("compare it", inner.span.after(), " != 0"))
+            }
+            (found, _) => self.mismatch("condition must be bool", condition.span, Type::BOOL, found),
+        }
     }
 
     fn repetition(
@@ -108,6 +120,9 @@ impl Checker<'_, '_> {
             ..Variable::default()
         };
         let variable = self.declare_variable(name, ty, facts)?;
+        if !is_top_level {
+            self.unused.insert(variable, name);
+        }
         self.unit.keeps_storage |= is_shared && self.unit.variables[variable].shape != Shape::Plain;
         Ok(Statement { at: declaration.ty.span, kind: StatementKind::Declare(variable, value?) })
     }
