@@ -108,7 +108,15 @@ impl LoadError {
         Self { is_out_of_memory: true, ..Self::about_file(name, fault.to_string()) }
     }
 
-    /// At least one error, and any warnings.
+    /// Adds a note to the first error.
+    pub(super) fn with_note(mut self, note: String) -> Self {
+        if let Some(first) = self.diagnostics.first_mut() {
+            first.inner = first.inner.clone().note(note);
+        }
+        self
+    }
+
+    /// At least one error. Bytecode may have warnings too.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }

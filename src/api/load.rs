@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 
 use lucajit_runtime::Stack;
 
+use super::identify::{self, Choice, Misfit};
 use super::{Diagnostic, LoadError, bytecode};
 use crate::ir;
-use crate::lang::{self, Compiled, Phase};
+use crate::lang::{self, Compiled, Likeness, Phase};
 use crate::lvm::{self, Dialect, Trunc, WordSize};
 use crate::source::{self, Source};
 
@@ -153,11 +154,15 @@ impl Loader {
     /// The contents may be in UTF-8, UTF-16 or Windows-1252.
     pub fn load(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<Program, LoadError> {
         let started = Instant::now();
-        let (language, text) = self.identify(name, contents.as_ref())?;
+        let (language, choice, text) = self.identify(name, contents.as_ref())?;
         let with_text = || Arc::new(Source::new(name, &*text).decoded_from(contents.as_ref()));
         let (verified, source, warnings, verify_time) = if let Some(front_end) = language.front_end() {
             let source = with_text();
-            let (module, warnings) = self.run_front_end(&source, || front_end.compile(&source, self.dialect))?;
+            let compiled = self.run_front_end(&source, || front_end.compile(&source, self.dialect));
+            let (module, warnings) = compiled.map_err(|error| match choice.is_guess() {
+                true => error.with_note(choice.explained(Some(front_end))),
+                false => error,
+            })?;
             let compiled_at = Instant::now();
             let verified = ir::verify(module, self.dialect).map_err(|refusals| {
                 LoadError::new(refusals.iter().map(|refusal| refusal.to_diagnostic(None)), &source)
@@ -179,7 +184,7 @@ impl Loader {
 
     /// The numbered listing of a program, if it compiles. Bytecode need only be readable.
     pub(crate) fn listing(&self, name: &str, contents: &[u8]) -> Option<String> {
-        let (language, text) = self.identify(name, contents).ok()?;
+        let (language, _, text) = self.identify(name, contents).ok()?;
         let program = if language == Language::Lvm { None } else { Some(self.load(name, contents).ok()?) };
         let text = program.as_ref().map_or(text, |program| program.to_lvm().into());
         let lvm::Contents { module, refusals, .. } = lvm::read_file(text.as_bytes());
@@ -189,14 +194,14 @@ impl Loader {
 
     /// Prints a phase of the compiler, unless the program is bytecode.
     pub(crate) fn show(&self, phase: Phase, name: &str, contents: &[u8]) -> Result<Option<String>, LoadError> {
-        let (language, text) = self.identify(name, contents)?;
+        let (language, _, text) = self.identify(name, contents)?;
         let Some(front_end) = language.front_end() else { return Ok(None) };
         let source = Arc::new(Source::new(name, text).decoded_from(contents));
         Ok(Some(self.run_front_end(&source, || front_end.show(&source, self.dialect, phase))?.0))
     }
 
     /// Decodes a file and settles its language. A text that resembles none is taken for Luca.
-    fn identify<'a>(&self, name: &str, contents: &'a [u8]) -> Result<(Language, Cow<'a, str>), LoadError> {
+    fn identify<'a>(&self, name: &str, contents: &'a [u8]) -> Result<(Language, Choice, Cow<'a, str>), LoadError> {
         let check_size = |limit: usize| match contents.len() <= limit {
             true => Ok(()),
             false => {
@@ -204,15 +209,46 @@ impl Loader {
             }
         };
         check_size(BYTECODE_BYTES)?;
-        let text = source::decode(contents);
+        let text = identify::without_shebang(source::decode(contents));
         if text.trim_start().is_empty() {
             return Err(LoadError::about_file(name, "syntax error: the program is empty"));
         }
-        let language = self.language.or_else(|| Language::of_name(name)).or_else(|| Language::of_text(&text));
-        if language != Some(Language::Lvm) {
+        let (language, choice) = match (self.language, Language::of_name(name)) {
+            (Some(language), _) => (language, Choice::Caller),
+            (None, Some(language)) => (language, Choice::Extension),
+            (None, None) => Language::of_text(&text).map_or((Language::Luca, Choice::Default), |by| (by, Choice::Text)),
+        };
+        if language != Language::Lvm {
             check_size(SOURCE_BYTES)?;
         }
-        Ok((language.unwrap_or(Language::Luca), text))
+        let (language, choice) = self.reconsider(language, choice, name, &text)?;
+        Ok((language, choice, text))
+    }
+
+    /// Corrects a guess, or refuses a text, if the text does not parse and looks like something else.
+    fn reconsider(
+        &self,
+        language: Language,
+        choice: Choice,
+        name: &str,
+        text: &str,
+    ) -> Result<(Language, Choice), LoadError> {
+        let front_end = language.front_end();
+        let Some(misfit) = identify::misfit(text, front_end) else { return Ok((language, choice)) };
+        let source = Arc::new(Source::new(name, text));
+        let first_error = match front_end {
+            Some(front_end) => {
+                self.run_front_end(&source, || Ok((front_end.first_syntax_error(&source), Vec::new())))?.0
+            }
+            None => None,
+        };
+        match misfit {
+            _ if front_end.is_some() && first_error.is_none() => Ok((language, choice)),
+            Misfit::Other(Likeness::Source(likelier)) if choice.is_guess() => {
+                Ok((Language::find(|front_end| front_end == Some(likelier)).unwrap_or(language), Choice::Text))
+            }
+            _ => Err(LoadError::new([misfit.objection(front_end, choice, first_error)], &source)),
+        }
     }
 
     fn run_front_end<T>(

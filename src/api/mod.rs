@@ -6,6 +6,7 @@ mod audit;
 mod bytecode;
 mod error;
 mod fix;
+mod identify;
 mod load;
 mod run;
 mod statistics;

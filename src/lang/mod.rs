@@ -10,9 +10,11 @@ mod common;
 mod iml;
 mod luca;
 mod mend;
+mod resemblance;
 mod sprockell;
 
 use common::{Driver, FrontEnd};
+pub use resemblance::{Likeness, likeness};
 
 use crate::lvm::{Dialect, Module};
 use crate::source::{Diagnostic, Source};
@@ -65,6 +67,11 @@ impl Language {
     pub fn show(self, source: &Source, dialect: Dialect, phase: Phase) -> Compiled<String> {
         (self.driver().show)(source, dialect, phase)
             .map_err(|found| mend::diagnose(self.driver(), source, dialect, found))
+    }
+
+    /// Only parses, and does not look for the cause.
+    pub fn first_syntax_error(self, source: &Source) -> Option<Diagnostic> {
+        (self.driver().first_error)(source).map(|stop| stop.error)
     }
 
     fn driver(self) -> Driver {

@@ -2,9 +2,9 @@
 
 use std::fs;
 
-use lucajit::{Program, Tier};
+use lucajit::{Language, Loader, Program, Tier};
 
-use crate::{file_name, files_in, load, output_of};
+use crate::{file_name, files_in, fixed, load, output_of};
 
 /// Each with what it writes.
 const PROGRAMS: [(&str, &str, &str); 3] = [
@@ -66,4 +66,74 @@ fn the_text_tells_the_language() {
         }
     }
     assert_eq!(output_of(&load("-", "PROGRAM p; DEF INT main() { OUT(1); RETURN 0; }"), Tier::Interp), "1");
+}
+
+#[test]
+fn a_first_line_for_the_shell_is_skipped() {
+    let bytecode = load("p.luc", PROGRAMS[0].1).to_lvm();
+    for (name, text, output) in PROGRAMS.into_iter().chain([("p.lvm", &*bytecode, PROGRAMS[0].2)]) {
+        for name in [name, "script"] {
+            assert_eq!(output_of(&load(name, format!("#!/usr/bin/env lucajit\n{text}")), Tier::Interp), output);
+        }
+    }
+    let error = Program::load("p.luc", "#!lucajit\nPROGRAM P;\nBEGIN x := 1; END.").unwrap_err();
+    assert_eq!(error.diagnostics()[0].line(), Some(3));
+}
+
+#[track_caller]
+fn only_error(loader: Loader, name: &str, contents: impl AsRef<[u8]>) -> String {
+    let error = loader.load(name, contents).unwrap_err();
+    assert_eq!(error.diagnostics().len(), 1, "{error}");
+    error.to_string()
+}
+
+#[test]
+fn a_file_in_another_language_is_one_error() {
+    let bytecode = load("p.luc", PROGRAMS[0].1).to_lvm();
+    let files = [
+        ("luc", PROGRAMS[0].1, "Luca source"),
+        ("iml", PROGRAMS[1].1, "IML source"),
+        ("spl", PROGRAMS[2].1, "Sprockell source"),
+        ("lvm", &bytecode, "lvm bytecode"),
+    ];
+    for (right, text, language) in files {
+        for (wrong, ..) in files.into_iter().filter(|(extension, ..)| *extension != right) {
+            let error = only_error(Loader::new(), &format!("p.{wrong}"), text);
+            assert!(error.contains(&format!("looks like {language}")), "{error}");
+            assert!(error.contains(&format!("its name ends in `.{wrong}`")), "{error}");
+        }
+    }
+    assert!(only_error(Loader::new().language(Language::Iml), "p.luc", PROGRAMS[0].1).contains("was asked for"));
+}
+
+#[test]
+fn a_file_that_is_no_program_is_one_error() {
+    let binary: Vec<u8> = (0..5_000_u32).map(|index| (index * index / 7) as u8).collect();
+    let files: [(&[u8], &str); 6] = [
+        (&binary, "a binary file"),
+        (b"Begin by reading the sheet, and write down each integer.\nThat is the end.\n", "plain text"),
+        (b"7 1 # start\n3\n12 4\n9\n", "numeric, untyped code"),
+        (b"#include <stdio.h>\nint main(void) {\n  return 0;\n}\n", "like C,"),
+        (b"public class A {\n  int x;\n}\n", "like Java,"),
+        (b"def f(n):\n    return n\nprint(f(1))\n", "like Python,"),
+    ];
+    for (contents, likeness) in files {
+        for name in ["p.luc", "p.iml", "p.spl", "p.lvm", "p.txt"] {
+            let error = only_error(Loader::new(), name, contents);
+            assert!(error.contains(likeness) && error.contains("was read as"), "{error}");
+        }
+    }
+}
+
+#[test]
+fn a_guess_of_the_language_is_explained() {
+    let error = only_error(Loader::new(), "p.txt", "program p; var n : integer; begin write n; end.");
+    assert!(error.contains("upper case") && error.contains("read as Luca source, because it looks"), "{error}");
+}
+
+#[test]
+fn a_fix_applies_to_the_file_as_it_was_saved() {
+    let saved = "\u{feff}PROGRAM P; -- é\r\nBEGIN\r\n  WRITE 1\r\nEND.\r\n";
+    let error = Program::load("p.luc", saved).unwrap_err();
+    assert_eq!(fixed(saved, &error.diagnostics()[0].fixes()[0]), saved.replace("1\r", "1;\r"));
 }

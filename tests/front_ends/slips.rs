@@ -104,3 +104,28 @@ fn in_iml() {
 fn in_sprockell() {
     check("spl");
 }
+
+/// Several slips at once, and characters that belong nowhere, must not upset the search for repairs.
+#[test]
+fn heavy_damage_gives_errors_whose_fixes_can_be_applied() {
+    const STRAYS: [&str; 16] =
+        ["é", "“", "\"", "'", "{", "}", "/*", "(*", "--", "//", "\n", ";", "END", "end", "..", "#"];
+    let mut random = fastrand::Rng::with_seed(2);
+    let rounds = if env::var_os("ALL_SLIPS").is_some() { 150 } else { 10 };
+    for path in files_in("examples", &["luc", "iml", "spl"]) {
+        for _ in 0..rounds {
+            let mut text = fs::read_to_string(&path).unwrap();
+            for _ in 0..6 {
+                let start = text.floor_char_boundary(random.usize(..text.len()));
+                let end = text.floor_char_boundary(start + random.usize(..6));
+                text.replace_range(start..end, if random.bool() { "" } else { STRAYS[random.usize(..STRAYS.len())] });
+            }
+            let Err(refusal) = Program::load(file_name(&path), &text) else { continue };
+            assert!(!refusal.to_string().is_empty());
+            for fix in refusal.diagnostics().iter().flat_map(Diagnostic::fixes) {
+                assert!(fix.edits().is_sorted_by(|one, next| one.range().end <= next.range().start), "{fix:?}");
+                assert_ne!(fixed(&text, &fix), text);
+            }
+        }
+    }
+}

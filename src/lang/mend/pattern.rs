@@ -199,9 +199,8 @@ impl Matcher<'_, '_> {
                 let is_next = index > first && self.fixed_at(until, site.span(index).start).is_some();
                 let goes_on = site.class(index.saturating_sub(1)) == Class::Sign
                     && !matches!(site.word_before(index), ")" | "]" | "^");
-                if is_next || separators.contains(&word) || matches!(word, ")" | "]") {
-                    break;
-                } else if site.starts_line(index) && index > first && !goes_on {
+                let is_on_next_line = site.starts_line(index) && index > first && !goes_on;
+                if is_next || is_on_next_line || separators.contains(&word) || matches!(word, ")" | "]") {
                     break;
                 }
             }
