@@ -20,6 +20,7 @@
 mod api;
 #[doc(hidden)]
 pub mod cli;
+mod debug;
 mod engine;
 mod interp;
 mod ir;

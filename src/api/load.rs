@@ -70,7 +70,7 @@ impl Language {
 pub struct Program {
     pub(crate) verified: Arc<ir::Program>,
     /// For bytecode, only the name.
-    pub(super) source: Arc<Source>,
+    pub(crate) source: Arc<Source>,
     language: Language,
     warnings: Vec<Diagnostic>,
     pub(crate) translate_time: Duration,

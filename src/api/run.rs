@@ -124,14 +124,14 @@ impl<'a> Run<'a> {
     pub fn execute_for_testing(mut self, adjust: impl FnOnce(&mut Config)) -> (Result<(), RunError>, Stats) {
         adjust(&mut self.config);
         let program = self.program;
-        let Outcome { result, stats, .. } = self.outcome();
+        let Outcome { result, stats, .. } = self.outcome(None);
         (result.map_err(|failure| RunError::new(&failure, program)), stats)
     }
 
-    pub(crate) fn outcome(mut self) -> Outcome {
+    pub(crate) fn outcome(mut self, pilot: Option<engine::Pilot>) -> Outcome {
         let trace = self.trace.as_deref_mut().map(|trace| trace as _);
         let streams = Streams::new(&mut *self.input, &mut *self.output, trace, self.flush_each_line);
-        engine::run(&self.program.verified, &self.config, &streams)
+        engine::run(&self.program.verified, &self.config, &streams, pilot)
     }
 }
 

@@ -13,6 +13,7 @@ use clap_complete::Shell;
 use super::Exit;
 use super::console::Console;
 use super::ending::MessageFormat;
+use crate::debug::TraceDetail;
 use crate::engine::{Stage, Tier};
 use crate::lang::Phase;
 use crate::{Language, Loader, Trunc, WordSize};
@@ -61,7 +62,7 @@ pub struct RunArguments {
 
     /// Run each FILE, or each program in such a folder, on the .in beside it, and compare with the .out
     #[arg(long, requires = "files", help_heading = "Grading")]
-    #[arg(conflicts_with_all = ["check", "emit", "input", "trace_heap", "stats", "profile"])]
+    #[arg(conflicts_with_all = ["check", "emit", "input", "trace_heap", "stats", "profile", "trace", "debug"])]
     pub test: bool,
     /// Run each program on every .in and .out in this folder instead
     #[arg(long, value_name = "DIR", requires = "test", help_heading = "Grading")]
@@ -100,6 +101,14 @@ pub struct RunArguments {
     /// Report the time spent in each procedure and line after the run
     #[arg(long, help_heading = "Looking inside")]
     pub profile: bool,
+    /// Show each instruction with the operand stack after it, or each line with the variables that it assigns
+    #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true, default_missing_value = "instructions")]
+    #[arg(value_parser = one_of(&[("instructions", TraceDetail::Instructions), ("lines", TraceDetail::Lines)]))]
+    #[arg(conflicts_with_all = ["check", "emit", "profile"], help_heading = "Looking inside")]
+    pub trace: Option<TraceDetail>,
+    /// Step through the program, forwards and backwards, with commands like those of gdb
+    #[arg(long, conflicts_with_all = ["check", "emit", "profile", "trace"], help_heading = "Looking inside")]
+    pub debug: bool,
     /// Run the stack machine, whose cores take turns as this number decides [default: 0]
     #[arg(long, value_name = "SEED", help_heading = "Looking inside")]
     pub schedule: Option<u64>,
@@ -113,6 +122,12 @@ pub struct RunArguments {
     /// Make machine code as for a processor other than x86-64
     #[arg(long, hide = true)]
     pub portable: bool,
+}
+
+impl RunArguments {
+    pub fn needs_stack_machine(&self) -> bool {
+        self.trace.is_some() || self.debug || self.schedule.is_some()
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

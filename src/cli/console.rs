@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, IsTerminal, Read, Write};
+use std::io::{self, BufRead, BufReader, ErrorKind, IsTerminal, Read, Write};
 use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::sync::Arc;
@@ -79,6 +79,14 @@ impl Console {
     /// The named file, or else what is left of standard input after the program.
     pub fn program_input(&mut self, path: Option<&Path>) -> Result<Box<dyn Read + Send + '_>, Exit> {
         let Some(path) = real_file(path) else { return Ok(Box::new(&mut self.stdin)) };
+        self.open_input(path)
+    }
+
+    pub fn stdin(&mut self) -> &mut dyn BufRead {
+        &mut self.stdin
+    }
+
+    pub fn open_input(&self, path: &Path) -> Result<Box<dyn Read + Send>, Exit> {
         let opened = if path.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { File::open(path) };
         match opened {
             Ok(file) => Ok(Box::new(Input(Box::new(file)))),
@@ -118,6 +126,14 @@ impl Console {
         match self.format {
             MessageFormat::Human => self.tell(text),
             MessageFormat::Json => self.tell(&json::text(kind, text)),
+        }
+    }
+
+    /// Asks a person for a line.
+    pub fn prompt(&self, text: &str) {
+        if self.format == MessageFormat::Human {
+            self.tell(text);
+            stream::note_echo_of_line_feed();
         }
     }
 

@@ -9,11 +9,13 @@ mod ending;
 mod grade;
 mod json;
 mod profile;
+mod prompt;
 mod run;
 mod stats;
 mod stream;
 mod supervisor;
 mod table;
+mod watching;
 
 use std::process::ExitCode;
 

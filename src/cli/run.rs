@@ -12,7 +12,9 @@ use lucajit_runtime::{Fault, MeteredAllocator};
 use super::arguments::{self, Emit, RunArguments};
 use super::console::{Console, lacks_program, real_file};
 use super::ending::{self, Activity, Status};
+use super::prompt::Prompt;
 use super::stream::Output;
+use super::watching::{self, Conversation};
 use super::{Exit, grade, profile, stats, supervisor};
 use crate::engine::{self, Config, Failure};
 use crate::source::printable;
@@ -42,6 +44,8 @@ pub fn main(name: &'static str, default_heap_words: Option<u64>) -> Result<(), E
             MeteredAllocator::budget().limit_to(bytes);
         }
         match &arguments.files[..] {
+            _ if arguments.needs_stack_machine() && matches!(arguments.tier, Tier::Interp | Tier::Jit) => Err(console
+                .fail(Exit::Usage, "`--trace`, `--debug` and `--schedule` need the stack machine, `--tier=step`")),
             _ if arguments.check => check(&arguments, console),
             [] | [_] => run(&arguments, default_heap_words, console),
             _ => Err(console.fail(Exit::Usage, "only `--check` and `--test` take several files")),
@@ -97,7 +101,8 @@ fn run(arguments: &RunArguments, default_heap_words: Option<u64>, console: &mut 
     if let Some(emit) = arguments.emit {
         return print_stage(&program, emit, arguments.procedure.as_deref(), &config, console);
     }
-    let outcome = execute(&program, config, arguments, console)?;
+    let mut debugged = Ok(());
+    let outcome = execute(&program, config, arguments, console, &mut debugged)?;
     ending::begin();
     let result = outcome.result.map_err(|failure| report_failure(failure, &program, arguments, console));
     if arguments.stats {
@@ -106,12 +111,12 @@ fn run(arguments: &RunArguments, default_heap_words: Option<u64>, console: &mut 
     if arguments.profile {
         console.tell_findings("profile", &profile::report(&outcome.samples, &program));
     }
-    result
+    result.and(debugged)
 }
 
 fn configure(arguments: &RunArguments, default_heap_words: Option<u64>) -> Config {
     Config {
-        tier: if arguments.schedule.is_some() { Tier::Step } else { arguments.tier },
+        tier: if arguments.needs_stack_machine() { Tier::Step } else { arguments.tier },
         schedule: arguments.schedule.unwrap_or(0),
         jit_after: arguments.jit_after,
         heap_words: arguments.heap.flatten().or(default_heap_words.filter(|_| arguments.max_heap.is_none())),
@@ -151,18 +156,40 @@ fn print_stage(
     console.print(text.as_bytes())
 }
 
+/// The debugger reports a run-time error as the run meets it, and notes that in `debugged`.
 fn execute(
     program: &Program,
     config: Config,
     arguments: &RunArguments,
     console: &mut Console,
+    debugged: &mut Result<(), Exit>,
 ) -> Result<engine::Outcome, Exit> {
     let mut run = program.run().output(Output(Standard::Output)).flush_each_line(io::stdout().is_terminal());
-    if arguments.trace_heap {
+    if arguments.trace_heap || arguments.trace.is_some() {
         run = run.trace_heap(console.trace());
     }
     run.config = config;
-    Ok(run.input(console.program_input(arguments.input.as_deref())?).outcome())
+    if arguments.debug {
+        let is_piped = real_file(first_file(arguments)).is_none();
+        let mut conversation = Conversation::new(program, Prompt::new(console, is_piped, arguments.timeout.is_some()));
+        let input = match real_file(arguments.input.as_deref()) {
+            Some(path) => console.open_input(path)?,
+            None => conversation.typed_input(),
+        };
+        let mut report =
+            |failure, console: &Console| *debugged = Err(report_failure(failure, program, arguments, console));
+        return Ok(run
+            .input(input)
+            .outcome(Some(&mut |machine, host| conversation.hold(machine, host, console, &mut report))));
+    }
+    let run = run.input(console.program_input(arguments.input.as_deref())?);
+    Ok(match arguments.trace {
+        Some(detail) => run.outcome(Some(&mut |machine, host| {
+            host.traces_heap = arguments.trace_heap;
+            watching::trace(program, detail, machine, host)
+        })),
+        None => run.outcome(None),
+    })
 }
 
 fn report_failure(mut failure: Failure, program: &Program, arguments: &RunArguments, console: &Console) -> Exit {
@@ -196,6 +223,9 @@ fn advice(fault: &Fault, arguments: &RunArguments) -> Option<String> {
             "the limit comes from the container or control group of this process".to_owned()
         }
         Fault::StackOverflow if arguments.max_memory.is_some() => "the stacks count toward `--max-memory`".to_owned(),
+        Fault::EndOfInput { .. } if arguments.debug && real_file(arguments.input.as_deref()).is_none() => {
+            "standard input is for the debugger's commands; give the program's input with `--input FILE`".to_owned()
+        }
         Fault::EndOfInput { .. } if program_is_piped && real_file(arguments.input.as_deref()).is_none() => {
             "standard input was the program itself; give its input with `--input FILE`".to_owned()
         }

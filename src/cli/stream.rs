@@ -30,6 +30,11 @@ pub fn note_echo_of_ctrl_c() {
     HAS_ECHO.store(true, Relaxed);
 }
 
+/// A terminal ends the line that a person types.
+pub fn note_echo_of_line_feed() {
+    LINE_IS_OPEN.store(false, Relaxed);
+}
+
 /// Ends the program's unfinished line, if a message would otherwise be joined to it.
 pub fn start_line() {
     let is_terminal = |stream: Standard| stream.file().is_terminal();

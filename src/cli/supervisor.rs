@@ -47,7 +47,6 @@ pub fn start(timeout: Option<Duration>) -> Result<(), Fault> {
 }
 
 /// From now on Ctrl-C only raises this flag, which the debugger lowers again.
-#[expect(dead_code)]
 pub fn interrupts_go_to_debugger() -> &'static AtomicBool {
     DEBUGGERS_FLAG.get_or_init(AtomicBool::default)
 }

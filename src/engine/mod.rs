@@ -19,3 +19,4 @@ pub use emit::{Stage, emit};
 pub use outcome::*;
 pub use remote::Remote;
 pub use run::run;
+pub use step::{Pilot, StreamHost, failure_of};

@@ -42,7 +42,7 @@ pub(super) struct Run<'a, 'io> {
 }
 
 /// Runs a program to its end, and flushes its output.
-pub fn run(program: &Arc<Program>, config: &Config, streams: &Streams) -> Outcome {
+pub fn run(program: &Arc<Program>, config: &Config, streams: &Streams, pilot: Option<step::Pilot>) -> Outcome {
     let own_budget = Budget::new();
     let budget = config.remote.map_or(&own_budget, |remote| remote.budget);
     if let Some(bytes) = config.max_memory_bytes {
@@ -69,7 +69,7 @@ pub fn run(program: &Arc<Program>, config: &Config, streams: &Streams) -> Outcom
         tiering: OnceLock::new(),
     };
     let samples =
-        if config.tier == Tier::Step { run.under_control(|| run.run_stack_machine()) } else { run.run_graphs() };
+        if config.tier == Tier::Step { run.under_control(|| run.run_stack_machine(pilot)) } else { run.run_graphs() };
     let mut stats = Stats { run_time: run.started.elapsed(), ..std::mem::take(&mut *locked(&run.stats)) };
     stats.peak_bytes = stats.peak_bytes.max(budget.peak() as u64);
     if let Some(tiering) = run.tiering.get() {
@@ -95,7 +95,7 @@ impl Run<'_, '_> {
 
     /// The machine's memory comes from Rust's allocator, which in the commands charges the budget by itself.
     /// So it is only compared with what the budget has left at the start, less a part for the allocator's own use.
-    fn run_stack_machine(&self) -> Vec<(Frame, u64)> {
+    fn run_stack_machine(&self, pilot: Option<step::Pilot>) -> Vec<(Frame, u64)> {
         let (watch, available) = (Watch::new(1), self.budget.free() / 8 * 7);
         let mut peak_bytes = 0;
         let mut allow_bytes = |bytes| {
@@ -109,7 +109,7 @@ impl Run<'_, '_> {
         let ending = Crew::scope(|crew| {
             let _alive = Alive { run: self, watch: &watch };
             self.start_watch(crew, &watch, &[]);
-            step::run(self.program, self.config, &mut host)
+            step::run(self.program, self.config, &mut host, pilot)
         });
         if let Some((fault, calls, core)) = ending.fault {
             self.fail(fault, calls, core);

@@ -10,7 +10,7 @@ use lucajit_runtime::{Fault, HeapSize, HeapStats, Stop, Streams};
 use rustc_hash::FxHashMap;
 
 use super::chain::{ChainBuilder, frame_at};
-use super::{CallChain, Config, Frame};
+use super::{CallChain, Config, Failure, Frame};
 use crate::ir::Program;
 use crate::source::printable;
 use crate::step::{HeapEvent, HeapLimit, Host, Input, Machine, Output, Plan, Settings};
@@ -28,11 +28,15 @@ pub struct StreamHost<'a, 'io> {
     stop: &'a Stop,
     /// Is told how many bytes the machine may be about to hold, and can refuse them.
     allow_bytes: &'a mut dyn FnMut(usize) -> Result<(), Fault>,
-    traces_heap: bool,
+    /// At first, whether the streams have a trace.
+    pub traces_heap: bool,
     pub heap_stats: HeapStats,
     /// The time and the user time at which the latest collection started.
     collection_started: (Instant, Duration),
 }
+
+/// Advances a new machine in the engine's stead, as a trace or a debugger does, and leaves it where the run has ended.
+pub type Pilot<'a> = &'a mut dyn FnMut(&mut Machine, &mut StreamHost) -> Result<(), Fault>;
 
 /// How a run on the stack machine ended.
 pub(super) struct Ending {
@@ -41,7 +45,7 @@ pub(super) struct Ending {
     pub samples: Vec<(Frame, u64)>,
 }
 
-pub fn new_machine(program: &Program, config: &Config, records_collections: bool) -> Machine {
+fn new_machine(program: &Program, config: &Config) -> Machine {
     let words = config.heap_words.unwrap_or_else(|| HeapSize::growing(config.max_heap_words).words());
     let cores = u64::from(program.cores);
     // Its stacks grow by doubling, and so overflow in good time.
@@ -50,24 +54,20 @@ pub fn new_machine(program: &Program, config: &Config, records_collections: bool
         heap: HeapLimit { words, is_fixed: config.heap_words.is_some() },
         stack_bytes: (STACK_BYTES / cores).max(LEAST_STACK_BYTES).min(affordable_stack),
         collects_always: config.gc_stress,
-        records_collections,
         seed: config.schedule,
     };
     Machine::new(Plan::new(program.shared_module(), program.dialect), settings)
 }
 
 /// Runs the program to its end, and flushes its output.
-pub(super) fn run(program: &Program, config: &Config, host: &mut StreamHost) -> Ending {
-    let mut machine = new_machine(program, config, false);
+pub(super) fn run(program: &Program, config: &Config, host: &mut StreamHost, pilot: Option<Pilot>) -> Ending {
+    let mut machine = new_machine(program, config);
     let mut samples: FxHashMap<u32, u64> = FxHashMap::default();
-    let mut result = Ok(());
-    while result.is_ok() && !machine.has_ended() {
-        result = host.poll(machine.bytes()).and_then(|()| machine.advance(SLICE, host));
-        if config.profile {
-            *samples.entry(machine.cores[machine.current].next).or_default() += 1;
-        }
-    }
-    let flushed = host.streams.flush(host.stop);
+    let result = match pilot {
+        Some(pilot) => pilot(&mut machine, host),
+        None => run_to_end(&mut machine, host, config.profile.then_some(&mut samples)),
+    };
+    let flushed = host.flush();
     let core = machine.current as u32;
     let fault = match (result, flushed) {
         (Err(fault), _) => Some((fault, chain_of_calls(program, &machine), core)),
@@ -78,7 +78,29 @@ pub(super) fn run(program: &Program, config: &Config, host: &mut StreamHost) -> 
     Ending { fault, samples }
 }
 
-pub fn chain_of_calls(program: &Program, machine: &Machine) -> CallChain {
+/// `samples` counts how often a slice has ended before each instruction.
+fn run_to_end(
+    machine: &mut Machine,
+    host: &mut StreamHost,
+    mut samples: Option<&mut FxHashMap<u32, u64>>,
+) -> Result<(), Fault> {
+    while !machine.has_ended() {
+        host.poll(machine.bytes())?;
+        machine.advance(SLICE, host)?;
+        if let Some(samples) = &mut samples {
+            *samples.entry(machine.cores[machine.current].next).or_default() += 1;
+        }
+    }
+    Ok(())
+}
+
+/// The failure that a run would end with, for a machine that stands at a fault.
+pub fn failure_of(fault: Fault, program: &Program, machine: &Machine) -> Failure {
+    let core = (program.cores > 1).then_some(machine.current as u32);
+    Failure::Fault { fault, calls: chain_of_calls(program, machine), core }
+}
+
+fn chain_of_calls(program: &Program, machine: &Machine) -> CallChain {
     let mut chain = ChainBuilder::new(program);
     for instruction in machine.cores[machine.current].chain_of_calls() {
         chain.add(instruction);
@@ -100,6 +122,15 @@ impl<'a, 'io> StreamHost<'a, 'io> {
             heap_stats: HeapStats::default(),
             collection_started: (Instant::now(), Duration::ZERO),
         }
+    }
+
+    /// Adds a line to the trace.
+    pub fn trace(&self, line: &str) -> Result<(), Fault> {
+        self.streams.trace(format_args!("{line}"), self.stop)
+    }
+
+    pub fn flush(&self) -> Result<(), Fault> {
+        self.streams.flush(self.stop)
     }
 
     fn trace_heap(&self, line: std::fmt::Arguments) -> Result<(), Fault> {

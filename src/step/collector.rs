@@ -12,6 +12,9 @@ use crate::lvm::SymbolId;
 
 /// A collection, for people to follow.
 pub struct Collection {
+    pub core: usize,
+    /// How many instructions had run before the one that collected.
+    pub time: u64,
     /// The half that was emptied, as it was.
     pub before: Heap,
     /// Each pointer that the collector followed, in order.
@@ -97,8 +100,8 @@ impl Core {
     }
 }
 
-/// Collects, and then leaves room for `wanted` words if the heap's limit allows.
-pub(super) fn collect(core: &mut Core, plan: &Plan, wanted: u32, keeps_record: bool) -> Option<Collection> {
+/// Collects, and then leaves room for `wanted` words if the heap's limit allows. It notes its `moves` on request.
+pub(super) fn collect(core: &mut Core, plan: &Plan, wanted: u32, moves: Option<&mut Vec<Move>>) {
     let mut roots = Vec::new();
     let mut root_words = core.calls.len() as u64;
     core.each_root(plan, &mut |root| {
@@ -107,10 +110,9 @@ pub(super) fn collect(core: &mut Core, plan: &Plan, wanted: u32, keeps_record: b
             roots.push(root);
         }
     });
-    let record = keeps_record.then(|| Collection { before: core.heap.clone(), moves: Vec::new() });
     let empty_half = core.heap.other_half();
     let old_half = std::mem::replace(&mut core.heap, empty_half);
-    let mut collector = Collector { plan, core, old_half, scan: 0, record };
+    let mut collector = Collector { plan, core, old_half, scan: 0, moves };
 
     for root in roots {
         collector.follow(root);
@@ -125,7 +127,6 @@ pub(super) fn collect(core: &mut Core, plan: &Plan, wanted: u32, keeps_record: b
     }
 
     collector.core.heap.resize(root_words, wanted.into());
-    collector.record
 }
 
 struct Collector<'a> {
@@ -135,7 +136,7 @@ struct Collector<'a> {
     old_half: Heap,
     /// The objects before this word of the new half point only into the new half.
     scan: u32,
-    record: Option<Collection>,
+    moves: Option<&'a mut Vec<Move>>,
 }
 
 impl Collector<'_> {
@@ -148,9 +149,9 @@ impl Collector<'_> {
         let forwarded = self.old_half.forwarding_address(from);
         let to = forwarded.unwrap_or_else(|| self.copy(from));
         self.core.redirect(holder, to);
-        if let Some(record) = &mut self.record {
+        if let Some(moves) = &mut self.moves {
             let (scan, free) = (self.scan, self.core.heap.free);
-            record.moves.push(Move { holder, from, to, is_copy: forwarded.is_none(), scan, free });
+            moves.push(Move { holder, from, to, is_copy: forwarded.is_none(), scan, free });
         }
     }
 

@@ -32,7 +32,8 @@ pub(super) struct Turn<'a> {
     pub bytes_elsewhere: usize,
     /// Where to leave the record of a collection, if one is wanted.
     pub record: Option<&'a mut Option<Rc<Collection>>>,
-    /// How many instructions have run in this turn.
+    /// How many instructions have run before this turn, and in it.
+    pub started_at: u64,
     pub steps: u64,
 }
 
@@ -311,9 +312,14 @@ impl Turn<'_> {
         self.poll(self.core.heap.words.bytes())?;
         let (used, free) = self.heap_bytes();
         self.host.note(HeapEvent::CollectionStarts { used, free })?;
-        let collection = collector::collect(self.core, self.plan, wanted_words, self.record.is_some());
         if let Some(record) = &mut self.record {
-            **record = collection.map(Rc::new);
+            let time = self.started_at + self.steps;
+            let mut collection =
+                Collection { core: self.number, time, before: self.core.heap.clone(), moves: Vec::new() };
+            collector::collect(self.core, self.plan, wanted_words, Some(&mut collection.moves));
+            **record = Some(Rc::new(collection));
+        } else {
+            collector::collect(self.core, self.plan, wanted_words, None);
         }
         let (used, free) = self.heap_bytes();
         self.host.note(HeapEvent::CollectionEnds { used, free })

@@ -25,8 +25,6 @@ pub struct Settings {
     /// What the calls of each core may take.
     pub stack_bytes: u64,
     pub collects_always: bool,
-    /// Whether to keep [`Machine::last_collection`].
-    pub records_collections: bool,
     pub seed: u64,
 }
 
@@ -41,6 +39,7 @@ pub struct Machine {
     pub steps: u64,
     /// The latest on any core.
     pub last_collection: Option<Rc<Collection>>,
+    records_collections: bool,
     settings: Settings,
     schedule: Schedule,
     rest_of_turn: u64,
@@ -55,12 +54,18 @@ impl Machine {
             current: 0,
             steps: 0,
             last_collection: None,
+            records_collections: false,
             settings,
             schedule: Schedule::new(settings.seed),
             rest_of_turn: 0,
         };
         machine.start_turn();
         machine
+    }
+
+    /// From now on, keeps [`Self::last_collection`].
+    pub fn record_collections(&mut self) {
+        self.records_collections = true;
     }
 
     pub fn has_ended(&self) -> bool {
@@ -83,8 +88,9 @@ impl Machine {
                 shared: &mut self.shared,
                 host,
                 collects_always: self.settings.collects_always,
-                record: self.settings.records_collections.then_some(&mut self.last_collection),
+                record: self.records_collections.then_some(&mut self.last_collection),
                 bytes_elsewhere,
+                started_at: self.steps,
                 steps: 0,
             };
             let result = turn.run(self.rest_of_turn.min(goal - self.steps));

@@ -8,7 +8,6 @@
 //! goes backwards.
 
 #![forbid(unsafe_code)]
-#![allow(dead_code, unused_imports)]
 
 mod arithmetic;
 mod collector;
@@ -25,7 +24,7 @@ mod value;
 
 pub use self::core::{Activation, Core, Status};
 pub use collector::{Collection, Holder};
-pub use heap::{Heap, HeapLimit, Object};
+pub use heap::{Heap, HeapLimit};
 pub use host::{HeapEvent, Host, Input, Output};
 pub use machine::{Machine, Settings};
 pub use plan::{Plan, Shape, Storage, Variable};

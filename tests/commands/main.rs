@@ -1,5 +1,7 @@
 //! The three commands, as a user meets them.
 
+mod debugger;
+mod debugger_terminal;
 mod grading;
 mod hardship;
 mod json;
@@ -9,6 +11,7 @@ mod refusals;
 mod reports;
 mod stopping;
 mod tiering;
+mod trace;
 mod usage;
 mod verifier;
 
@@ -48,6 +51,16 @@ impl Folder {
     /// A folder with `p.luc`, where the declarations are on line 2 and the statements start on line 4.
     fn with_luca(declarations: &str, statements: &str) -> Self {
         Self::new().with("p.luc", format!("PROGRAM P;\n{declarations}\nBEGIN\n{statements}\nEND.\n"))
+    }
+
+    /// A folder with all that is in `programs`.
+    fn with_programs() -> Self {
+        let mut folder = Self::new();
+        for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/commands/programs")).unwrap() {
+            let entry = entry.unwrap();
+            folder = folder.with(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
+        }
+        folder
     }
 
     fn shell(&self, script: &str) -> std::process::Command {
