@@ -29,12 +29,12 @@ pub enum Family {
 
 /// Programs in a thousand. Small ones find the most for their time, so the slow families are rare.
 const MIX: &[(u32, Family)] = &[
-    (700, Family::Focused),
-    (110, Family::Luca),
+    (860, Family::Focused),
+    (40, Family::Luca),
     (1, Family::Deep),
-    (24, Family::Mutant),
-    (45, Family::Iml),
-    (120, Family::Sprockell),
+    (19, Family::Mutant),
+    (25, Family::Iml),
+    (55, Family::Sprockell),
 ];
 
 /// Keeps the choice of a family apart from the choices that make the program.
