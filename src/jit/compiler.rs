@@ -19,7 +19,8 @@ use super::code_memory::CodeMemory;
 use super::frames::{FrameMap, FrameMaps};
 use super::listing::{SourceLines, listing};
 use super::lower::{self, Links};
-use super::{Allowance, Entry, align, stubs, x86_64};
+use super::polish::{CACHE_LINE, Interface, polish};
+use super::{Allowance, Entry, stubs, x86_64};
 use crate::ir::{BlockId, BranchProfile, FrameLayout, ProcedureId, Program, Table};
 use crate::opt::{self, Convention, Effort, Optimised, Optimiser};
 
@@ -327,14 +328,18 @@ impl Compiler {
             describe(error.inner)
         })?;
         let code = context.compiled_code().expect("it has been compiled");
-        let aligned = (optimised.function.has_loops() && !self.settings.portable).then(|| align::aligned(code));
-        let (bytes, padding) = aligned.flatten().unwrap_or_else(|| (code.code_buffer().to_vec(), Default::default()));
-        let relocation = |original: &FinalizedMachReloc| ModuleReloc {
-            offset: padding.moved(original.offset),
-            ..ModuleReloc::from_mach_reloc(original, &context.func, id)
-        };
-        let relocations = code.buffer.relocs().iter().map(relocation).collect();
-        Ok(MachineCode { map: frame.finish(code, &padding)?, bytes, relocations, text: code.vcode.clone() })
+        let relocation = |original: &FinalizedMachReloc| ModuleReloc::from_mach_reloc(original, &context.func, id);
+        let relocations: Vec<_> = code.buffer.relocs().iter().map(relocation).collect();
+        let map = frame.finish(code)?;
+        let text = code.vcode.clone();
+        if !self.settings.portable {
+            let interface = Interface::of(&context.func, &relocations, self.module.declarations());
+            if let Some(polished) = polish(code.code_buffer(), &relocations, &map, &interface) {
+                let map = FrameMap { stretches: polished.stretches, ..map };
+                return Ok(MachineCode { bytes: polished.bytes, relocations: polished.relocations, map, text });
+            }
+        }
+        Ok(MachineCode { bytes: code.code_buffer().to_vec(), relocations, map, text })
     }
 
     fn define(&mut self, id: FuncId, optimised: &Optimised) -> Attempt<()> {
@@ -343,7 +348,7 @@ impl Compiler {
     }
 
     fn install(&mut self, id: FuncId, MachineCode { bytes, relocations, map, .. }: MachineCode) -> Attempt<()> {
-        self.module.define_function_bytes(id, align::CACHE_LINE.into(), &bytes, &relocations).map_err(describe)?;
+        self.module.define_function_bytes(id, CACHE_LINE as u64, &bytes, &relocations).map_err(describe)?;
         self.unpublished.push((id, map));
         Ok(())
     }

@@ -3,7 +3,6 @@
 //! Arithmetic, branches, calls, checks and the fast path of allocation are inline. For all else the code
 //! makes a [`Request`] of its [`Host`].
 
-mod align;
 mod allowance;
 mod code_memory;
 mod compiler;
@@ -11,6 +10,7 @@ mod frames;
 mod listing;
 mod lower;
 mod native;
+mod polish;
 mod stubs;
 mod x86_64;
 

@@ -1,8 +1,6 @@
-//! All that is specific to x86-64. Elsewhere there is none of it, and the portable paths are taken.
+//! All that is specific to x86-64, but for the polishing of finished code. Elsewhere there is none of it, and the portable paths are taken.
 
-use iced_x86::{Decoder, DecoderOptions, Formatter, IntelFormatter, Mnemonic, OpKind};
-
-use super::align::Padding;
+use iced_x86::{Decoder, DecoderOptions, Formatter, IntelFormatter};
 
 /// The address of `fn(context) -> !`, which leaves all machine code for the context's landing.
 /// Without it, each call is followed by a test of whether the run is ending.
@@ -59,54 +57,4 @@ pub fn disassemble(code: &[u8]) -> Option<Vec<(u32, String)>> {
         };
         decoder.into_iter().map(show).collect()
     })
-}
-
-/// The target and the end of each branch that leads back, in order. Without it, no loop is aligned.
-pub fn backward_branches(code: &[u8]) -> Vec<(u32, u32)> {
-    let instructions = decoder(code).into_iter().flatten();
-    let jumps = instructions.filter(|it| it.op0_kind() == OpKind::NearBranch64 && it.mnemonic() != Mnemonic::Call);
-    jumps
-        .map(|jump| (jump.near_branch64() as u32, jump.next_ip() as u32))
-        .filter(|(target, end)| target < end)
-        .collect()
-}
-
-/// Inserts no-ops among the instructions, which end at `end`, and corrects every relative address.
-pub fn pad(code: &[u8], end: u32, padding: &Padding) -> Option<Vec<u8>> {
-    let mut decoder = decoder(&code[..end as usize])?;
-    let mut padded = Vec::new();
-    while decoder.can_decode() {
-        let instruction = Some(decoder.decode()).filter(|instruction| !instruction.is_invalid())?;
-        let (start, fields) = (padding.moved(instruction.ip() as u32), decoder.get_constant_offsets(&instruction));
-        fill_with_no_ops(&mut padded, start as usize);
-        padded.extend(&code[instruction.ip() as usize..][..instruction.len()]);
-        let (target, field, size) = if instruction.op0_kind() == OpKind::NearBranch64 {
-            (instruction.near_branch64(), fields.immediate_offset(), fields.immediate_size())
-        } else if instruction.is_ip_rel_memory_operand() {
-            (instruction.ip_rel_memory_address(), fields.displacement_offset(), fields.displacement_size())
-        } else {
-            continue;
-        };
-        let distance = padding.moved(target as u32).wrapping_sub(padded.len() as u32) as i32;
-        if size < 4 && i8::try_from(distance).is_err() {
-            return None;
-        }
-        padded[start as usize + field..][..size].copy_from_slice(&distance.to_le_bytes()[..size]);
-    }
-    fill_with_no_ops(&mut padded, padding.moved(end) as usize);
-    padded.extend(&code[end as usize..]);
-    Some(padded)
-}
-
-fn fill_with_no_ops(code: &mut Vec<u8>, length: usize) {
-    const PREFIX: u8 = 0x66;
-    const LONGEST: usize = 11;
-    while let gap @ 1.. = (length - code.len()).min(LONGEST) {
-        let no_op: &[u8] = match gap {
-            ..4 => &[0x90],
-            4..8 => &[0x0f, 0x1f, 0x40, 0],
-            _ => &[0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
-        };
-        code.extend(std::iter::repeat_n(PREFIX, gap - no_op.len()).chain(no_op.iter().copied()));
-    }
 }

@@ -11,7 +11,6 @@ use super::convention::offsets_in_memory;
 use super::memory::flags;
 use super::{Lowering, field, machine_type};
 use crate::ir::{ENTRY, Inlined, Op, SlotId, Table};
-use crate::jit::align::Padding;
 use crate::jit::frames::{FrameMap, Mark};
 use crate::jit::{LARGEST_FRAME, native};
 use crate::opt::{FrameInput, Optimised};
@@ -79,15 +78,14 @@ impl FramePlan {
         self.marks.len() as u32 - 1
     }
 
-    pub fn finish(self, code: &CompiledCode, padding: &Padding) -> Result<FrameMap, String> {
+    pub fn finish(self, code: &CompiledCode) -> Result<FrameMap, String> {
         let layout = code.buffer.frame_layout().ok_or("Cranelift gave no frame layout")?;
         if layout.frame_to_fp_offset as usize > LARGEST_FRAME {
             return Err(format!("a procedure needs a frame of more than {LARGEST_FRAME} bytes"));
         }
         let offset = |slot: StackSlot| layout.stackslots[slot].offset as isize - layout.frame_to_fp_offset as isize;
-        let stretch = |MachSrcLoc { end, loc, .. }: &MachSrcLoc<Final>| {
-            (padding.moved(end.saturating_sub(1)) + 1, if loc.is_default() { 0 } else { loc.bits() })
-        };
+        let stretch =
+            |MachSrcLoc { end, loc, .. }: &MachSrcLoc<Final>| (*end, if loc.is_default() { 0 } else { loc.bits() });
         let mut map = FrameMap {
             stretches: code.buffer.get_srclocs_sorted().iter().map(stretch).collect(),
             // The return address and the caller's frame pointer lie above.
