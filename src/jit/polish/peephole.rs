@@ -9,7 +9,7 @@
 
 use iced_x86::{Code, Instruction, MemoryOperand, Mnemonic, OpKind, Register};
 
-use super::item::{Item, ItemMaker};
+use super::item::{Item, ItemMaker, memory_operand};
 use super::liveness::{live_at_exits, live_before};
 use super::registers::{Registers, number};
 use super::routine::Routine;
@@ -102,6 +102,14 @@ fn joined_at_end(items: &[Item], live: Registers) -> Option<(usize, Instruction)
         return Some((3, joined));
     }
     let [.., first, second] = items else { return None };
+    if let Some((address, addend)) = sum_stored_back(first, second, live) {
+        if let [.., setting, _, _] = items
+            && let Some(constant) = constant_put_in(addend, setting)
+        {
+            return Some((3, add_constant(address, constant)?));
+        }
+        return Some((2, Instruction::with2(Code::Add_rm64_r64, address, addend).ok()?));
+    }
     if releases_frame_twice(first, second, live) {
         return Some((2, second.instruction));
     }
@@ -137,8 +145,8 @@ fn operand_from_memory(load: &Item, user: &Instruction, live: Registers) -> Opti
 fn change_in_memory(load: &Item, change: &Instruction, store: &Item, live: Registers) -> Option<Instruction> {
     let (stored_at, stored) = store.as_store()?;
     let (loaded, address) = load.as_load()?;
-    let is_temporary = |register| !live.has(register) && register != address.base && register != address.index;
-    if stored_at != address || change.op0_register() != stored || !is_temporary(loaded) || !is_temporary(stored) {
+    let are_temporary = is_temporary(loaded, address, live) && is_temporary(stored, address, live);
+    if stored_at != address || change.op0_register() != stored || !are_temporary {
         return None;
     }
     if change.code() == Code::Lea_r64_m {
@@ -160,6 +168,32 @@ fn change_in_memory(load: &Item, change: &Instruction, store: &Item, live: Regis
         Code::Sub_rm64_r64 | Code::Sub_r64_rm64 if operand.is_gpr64() => {
             Instruction::with2(Code::Sub_rm64_r64, address, operand).ok()
         }
+        _ => None,
+    }
+}
+
+/// The `m` and `t` of `add t, [m]; mov [m], t`, which becomes `add [m], t`.
+fn sum_stored_back(add: &Item, store: &Item, live: Registers) -> Option<(MemoryOperand, Register)> {
+    let (address, sum) = store.as_store()?;
+    let add = &add.instruction;
+    let adds_from_there = add.code() == Code::Add_r64_rm64
+        && add.op0_register() == sum
+        && add.op1_kind() == OpKind::Memory
+        && memory_operand(add) == address;
+    (adds_from_there && is_temporary(sum, address, live)).then_some((address, sum))
+}
+
+/// Whether a register only carries a value on its way to an address.
+fn is_temporary(register: Register, address: MemoryOperand, live: Registers) -> bool {
+    !live.has(register) && register != address.base && register != address.index
+}
+
+fn constant_put_in(register: Register, item: &Item) -> Option<i32> {
+    let it = &item.instruction;
+    match it.code() {
+        _ if it.op0_register().full_register() != register => None,
+        Code::Mov_r32_imm32 => i32::try_from(it.immediate32()).ok(),
+        Code::Mov_rm64_imm32 => i32::try_from(it.immediate32to64()).ok(),
         _ => None,
     }
 }

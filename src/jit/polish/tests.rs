@@ -174,6 +174,18 @@ fn memory_is_changed_in_place() {
 }
 
 #[test]
+fn a_sum_with_memory_is_made_in_place() {
+    // add rcx, [rdi]; mov [rdi], rcx: alone, and after mov ecx, 1, mov rcx, -1 and mov ecx, 0x80000000.
+    check("48030f 48890f c3", "add [rdi], rcx; ret");
+    check("b901000000 48030f 48890f c3", "add qword ptr [rdi], 1; ret");
+    check("48c7c1ffffffff 48030f 48890f c3", "add qword ptr [rdi], 0xffffffffffffffff; ret");
+    check("b900000080 48030f 48890f c3", "mov ecx, 0x80000000; add [rdi], rcx; ret");
+    // Through rax, and to another address.
+    check_kept("480307 488907 c3");
+    check_kept("48030f 48890e c3");
+}
+
+#[test]
 fn encodings_are_short() {
     // xor rax, rax; add rax, 127; add rax, 128; imul rax, rax, -128
     let short = polished("4831c0 48057f000000 480580000000 4869c080ffffff c3");
