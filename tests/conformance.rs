@@ -88,9 +88,11 @@ impl Case {
     /// `(lc PROGRAM; cat INPUT) | lucajit`
     fn run_through_lc(&self) -> Output {
         let is_dialect = |option: &String| option.starts_with("--word-size=") || option.starts_with("--trunc=");
-        let dialect = self.options().into_iter().filter(is_dialect);
+        let mut options: Vec<String> = self.options().into_iter().filter(is_dialect).collect();
+        // `lc` shows warnings that a plain run keeps from a pipe.
+        options.extend(self.text("err").is_empty().then(|| "--no-warnings".to_owned()));
         let compiled =
-            Command::new(env!("CARGO_BIN_EXE_lc")).args(dialect).arg(&self.0).timeout(PATIENCE).output().unwrap();
+            Command::new(env!("CARGO_BIN_EXE_lc")).args(options).arg(&self.0).timeout(PATIENCE).output().unwrap();
         if !compiled.status.success() {
             return compiled;
         }

@@ -59,6 +59,11 @@ impl Diagnostic {
         Some(self.inner.line_and_column(&self.source).1).filter(|&column| column != 0)
     }
 
+    /// Whether the language's definition demands this warning.
+    pub(crate) fn is_required(&self) -> bool {
+        self.inner.is_required
+    }
+
     pub(crate) fn with_help(self, help: String) -> Self {
         Self { inner: self.inner.help(help), ..self }
     }

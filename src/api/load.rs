@@ -192,12 +192,17 @@ impl Loader {
         Some(lvm::listing(&module, &text, program.as_ref().map(|program| &*program.source)))
     }
 
-    /// Prints a phase of the compiler, unless the program is bytecode.
-    pub(crate) fn show(&self, phase: Phase, name: &str, contents: &[u8]) -> Result<Option<String>, LoadError> {
+    /// Prints a phase of the compiler, and gives the warnings so far, unless the program is bytecode.
+    pub(crate) fn show(
+        &self,
+        phase: Phase,
+        name: &str,
+        contents: &[u8],
+    ) -> Result<Option<(String, Vec<Diagnostic>)>, LoadError> {
         let (language, _, text) = self.identify(name, contents)?;
         let Some(front_end) = language.front_end() else { return Ok(None) };
         let source = Arc::new(Source::new(name, text).decoded_from(contents));
-        Ok(Some(self.run_front_end(&source, || front_end.show(&source, self.dialect, phase))?.0))
+        Ok(Some(self.run_front_end(&source, || front_end.show(&source, self.dialect, phase))?))
     }
 
     /// Decodes a file and settles its language. A text that resembles none is taken for Luca.

@@ -13,6 +13,7 @@ use clap_complete::Shell;
 use super::Exit;
 use super::console::Console;
 use super::ending::MessageFormat;
+use super::selection::Selection;
 use crate::debug::TraceDetail;
 use crate::engine::{Stage, Tier};
 use crate::lang::Phase;
@@ -206,6 +207,8 @@ pub struct CommonArguments {
     /// The form of standard error: text, or one JSON object a line
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     pub message_format: MessageFormat,
+    #[command(flatten)]
+    pub selection: Selection,
     /// Print a completion script
     #[arg(long, value_name = "SHELL")]
     completions: Option<Shell>,

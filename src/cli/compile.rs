@@ -19,6 +19,7 @@ pub fn main() -> Result<(), Exit> {
 }
 
 fn compile(arguments: &CompileArguments, console: &mut Console) -> Result<(), Exit> {
+    console.selection = arguments.common.selection;
     let output = arguments.output.as_deref().filter(|&path| path != "-");
     if let (Some(input), Some(output)) = (&arguments.file, output)
         && is_same_file(input, output)
@@ -30,7 +31,10 @@ fn compile(arguments: &CompileArguments, console: &mut Console) -> Result<(), Ex
     let loader = arguments.common.loader();
     let text = match arguments.phase {
         Some(phase) => match loader.show(phase, &file.name, &file.bytes).map_err(|error| console.refuse(&error))? {
-            Some(text) => text,
+            Some((text, warnings)) => {
+                console.warn(&warnings);
+                text
+            }
             None => {
                 return Err(
                     console.fail(Exit::Usage, format_args!("{} is bytecode, which has no such phase", file.name))
@@ -39,7 +43,7 @@ fn compile(arguments: &CompileArguments, console: &mut Console) -> Result<(), Ex
         },
         None => {
             let program = loader.load(&file.name, file.bytes).map_err(|error| console.refuse(&error))?;
-            console.report(program.warnings());
+            console.warn(program.warnings());
             program.to_lvm()
         }
     };

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use lucajit_runtime::os::Standard;
 
 use super::ending::{self, Activity, MessageFormat, Status};
+use super::selection::Selection;
 use super::stream::{self, Input, Output};
 use super::{Exit, json};
 use crate::api::BYTECODE_BYTES;
@@ -20,6 +21,7 @@ use crate::{Diagnostic, LoadError, lvm};
 pub struct Console {
     command: &'static str,
     pub format: MessageFormat,
+    pub selection: Selection,
     stdin: BufReader<Input<ManuallyDrop<File>>>,
     has_reported: Cell<bool>,
     /// How the command failed, if the exit status does not say it all.
@@ -45,7 +47,14 @@ pub fn real_file(path: Option<&Path>) -> Option<&Path> {
 impl Console {
     pub fn new(command: &'static str, format: MessageFormat) -> Self {
         let stdin = BufReader::with_capacity(64 << 10, Input(Standard::Input.file()));
-        Self { command, format, stdin, has_reported: Cell::new(false), status: Cell::new(None) }
+        Self {
+            command,
+            format,
+            selection: Selection::default(),
+            stdin,
+            has_reported: Cell::new(false),
+            status: Cell::new(None),
+        }
     }
 
     /// Does a command's work, and then tells its outcome.
@@ -147,8 +156,17 @@ impl Console {
         }
     }
 
+    pub fn warn<'d>(&self, warnings: impl IntoIterator<Item = &'d Diagnostic>) {
+        self.report(&self.selection.apply(warnings));
+    }
+
+    /// Whether a plain run shows every warning. A script that reads its text should see only what it must.
+    pub fn is_watched(&self) -> bool {
+        self.format == MessageFormat::Json || io::stderr().is_terminal()
+    }
+
     pub fn refuse(&self, error: &LoadError) -> Exit {
-        self.report(error.diagnostics());
+        self.report(&self.selection.apply(error.diagnostics()));
         if !error.is_out_of_memory {
             return Exit::Refused;
         }

@@ -11,6 +11,7 @@ mod json;
 mod profile;
 mod prompt;
 mod run;
+mod selection;
 mod stats;
 mod stream;
 mod supervisor;

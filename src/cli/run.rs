@@ -34,6 +34,7 @@ pub fn main(name: &'static str, default_heap_words: Option<u64>) -> Result<(), E
         return arguments::print_help(&mut command);
     }
     Console::new(name, arguments.common.message_format).conduct(|console| {
+        console.selection = arguments.common.selection;
         // Under `--test` the limits are those of each run.
         supervisor::start(arguments.timeout.filter(|_| !arguments.test))
             .unwrap_or_else(|fault| ending::cut_short(fault));
@@ -67,7 +68,8 @@ fn load(path: Option<&Path>, arguments: &RunArguments, console: &mut Console) ->
         console.print(arguments.common.loader().listing(&file.name, &file.bytes).unwrap_or_default().as_bytes())?;
     }
     let program = arguments.common.loader().load(&file.name, file.bytes).map_err(|error| console.refuse(&error))?;
-    console.report(program.warnings());
+    let shows_all = arguments.check || program.is_bytecode() || console.is_watched();
+    console.warn(program.warnings().iter().filter(|warning| shows_all || warning.is_required()));
     ending::note(Activity::Working);
     Ok((program, read_time))
 }

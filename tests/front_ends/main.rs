@@ -6,7 +6,9 @@ mod files;
 mod limits;
 mod listings;
 mod mistakes;
+mod selection;
 mod slips;
+mod warnings;
 
 use std::fs;
 use std::path::{Path, PathBuf};

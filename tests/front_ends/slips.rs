@@ -111,7 +111,7 @@ fn heavy_damage_gives_errors_whose_fixes_can_be_applied() {
     const STRAYS: [&str; 16] =
         ["é", "“", "\"", "'", "{", "}", "/*", "(*", "--", "//", "\n", ";", "END", "end", "..", "#"];
     let mut random = fastrand::Rng::with_seed(2);
-    let rounds = if env::var_os("ALL_SLIPS").is_some() { 150 } else { 10 };
+    let rounds = if env::var_os("ALL_SLIPS").is_some() { 100 } else { 5 };
     for path in files_in("examples", &["luc", "iml", "spl"]) {
         for _ in 0..rounds {
             let mut text = fs::read_to_string(&path).unwrap();

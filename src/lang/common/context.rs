@@ -34,7 +34,6 @@ impl<'a> Context<'a> {
         let result = work(&mut context).and_then(|result| context.no_errors().map(|()| result));
         match result {
             Ok(result) => {
-                context.diagnostics.retain(|warning| warning.is_required);
                 context.sort_diagnostics();
                 Ok((result, context.diagnostics))
             }

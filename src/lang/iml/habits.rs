@@ -165,6 +165,10 @@ const COMMANDS: &[Habit] = &[
     habit("¶ print|println|printf|write|writeln|output ( <expr> )", USE_DEBUGOUT).write(&["debugout <expr>"]),
     habit("¶ print|println|printf|write|writeln|output <expr>", USE_DEBUGOUT).write(&["debugout <expr>"]),
     habit("¶ print|println|printf|write|writeln|output", USE_DEBUGOUT).advise("give each value one of its own"),
+    habit("debugout ( <expr> @, <list> )", "`debugout` takes one value")
+        .write(&["debugout <expr>; debugout <list>"])
+        .advise("give each a `debugout` of its own")
+        .certain(),
     habit("debugout <expr> « , »", "`debugout` takes one value").write(&["; debugout"]),
     habit("debugin <expr> « , »", "`debugin` takes one store").write(&["; debugin"]),
     habit("¶ read|readln|input|scanf ( <name> )", USE_DEBUGIN).write(READS),

@@ -152,6 +152,7 @@ const STATEMENTS: &[Habit] = &[
         .advise("a procedure runs to its `END`, and gives a result through a `VAR` formal"),
     habit("¶ break ( )", "Luca has no such statement").write(&["EXIT"]).advise("write `EXIT`, which leaves a `LOOP`"),
     habit("¶ break", "Luca has no such statement").write(&["EXIT"]).advise("write `EXIT`, which leaves a `LOOP`"),
+    habit("EXIT « LOOP » ;", "`EXIT` stands alone").write(&[""]),
     habit("¶ continue", "Luca has no such statement").advise("put the rest of the loop's body in an `IF`"),
     habit("¶ goto", "Luca has no such statement").advise("use a `LOOP`, and leave it with `EXIT`"),
     habit("¶ pass|skip ;", "a block may simply be empty").write(&[""]),
@@ -236,6 +237,7 @@ const DECLARATIONS: &[Habit] = &[
     habit("CONST <name> « = »", "a constant needs its type").write(CONSTANT_TYPES),
     habit("CONST <name> « := »", "a constant needs its type").write(CONSTANT_TYPES),
     habit("CONST <name> : <name2> « := »", "a constant is declared with `=`").write(&["="]),
+    habit("CONST <name> : <name2> = <expr> « , »", ONE_NAME).write(&["; CONST"]),
     habit("VAR <name> : <name2> « := 0 » ;", STARTS_AS_ZERO).write(&[""]),
     habit("VAR <name> : <name2> « = 0 » ;", STARTS_AS_ZERO).write(&[""]),
     habit("VAR <name> : <name2> « := <expr> »", STARTS_AS_ZERO).advise("assign to it after `BEGIN`").certain(),
@@ -276,6 +278,9 @@ const TYPES: &[Habit] = &[
     habit("TYPE <name> = ARRAY [? <expr> @, <expr2> ]? OF <name2>", "an array has one index")
         .write(&["TYPE <Name>Row = ARRAY <expr2> OF <name2>; TYPE <name> = ARRAY <expr> OF <Name>Row"])
         .advise("make it an array of arrays"),
+    habit("ARRAY @[ <expr> .. <expr2> , <list> ]", "an array has one index")
+        .advise("make it an array of arrays")
+        .certain(),
     habit("ARRAY « [ <expr> ] »", "the length has no brackets").write(&["<expr>"]),
     habit("TYPE <name> = ARRAY <expr> OF @ARRAY <expr2> OF <name2>", UNNAMED)
         .write(&["TYPE <Name>Row = ARRAY <expr2> OF <name2>; TYPE <name> = ARRAY <expr> OF <Name>Row"])

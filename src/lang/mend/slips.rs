@@ -168,7 +168,9 @@ fn replacements(site: &Site, index: usize, texts: &[&str]) -> Vec<Repair> {
     let mut repairs: Vec<Repair> = Vec::new();
     for text in texts.iter().filter(|text| is_plain(site, index) && **text != word) {
         let advice = format!("replace `{word}` with `{text}`");
-        let repair = Repair::new(Trust::Doubtful, advice, [site.edit(site.span(index), text)]);
+        // A list that becomes a comparison is valid, but was surely not meant.
+        let trust = if (word, *text) == (",", "=") { Trust::StandIn } else { Trust::Doubtful };
+        let repair = Repair::new(trust, advice, [site.edit(site.span(index), text)]);
         if !repairs.iter().any(|earlier| earlier.edits == repair.edits) {
             repairs.push(repair.moving_blocks(changes_blocks(site, text) != changes_blocks(site, word)));
         }
