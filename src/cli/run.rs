@@ -130,6 +130,7 @@ fn configure(arguments: &RunArguments, default_heap_words: Option<u64>) -> Confi
         profile: arguments.profile,
         portable: arguments.portable,
         disabled_passes: arguments.disable_pass.clone(),
+        explains: arguments.stats,
         ..Config::default()
     }
 }

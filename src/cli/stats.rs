@@ -6,7 +6,7 @@ use lucajit_runtime::HeapStats;
 
 use super::table::Table;
 use crate::Program;
-use crate::engine::{Compilation, Stats};
+use crate::engine::{Compilation, Leftover, Stats};
 
 /// Later compilations only count toward the totals.
 const LISTED_COMPILATIONS: usize = 50;
@@ -24,7 +24,14 @@ pub fn report(read_time: Duration, program: &Program, run: Option<&Stats>) -> St
     phases.row([&"  optimise", &total(|compilation| compilation.optimise_time)]);
     phases.row([&"  generate code", &total(|compilation| compilation.codegen_time)]);
     phases.row([&"  collect", &milliseconds(run.heap.total_pause)]);
-    [phases.titled("Phases"), machine_code(run), compilations(&run.compilations), heap(&run.heap)].concat()
+    [
+        phases.titled("Phases"),
+        machine_code(run),
+        compilations(&run.compilations),
+        leftovers(&run.compilations),
+        heap(&run.heap),
+    ]
+    .concat()
 }
 
 fn machine_code(run: &Stats) -> String {
@@ -65,6 +72,21 @@ fn compilations(compilations: &[Compilation]) -> String {
         table.row([&format!("and {} more", compilations.len() - LISTED_COMPILATIONS)]);
     }
     table.titled("Compiled")
+}
+
+fn leftovers(compilations: &[Compilation]) -> String {
+    let mut all: Vec<&Leftover> = compilations.iter().take(LISTED_COMPILATIONS).flat_map(|it| &it.left).collect();
+    all.sort_by_key(|it| (it.line, &it.what));
+    all.dedup_by_key(|it| (it.line, &it.what));
+    if all.is_empty() {
+        return String::new();
+    }
+    let mut table = Table::new("><<");
+    table.row([&"line", &"what", &"why"]);
+    for Leftover { line, what, why } in all {
+        table.row([line, what, why]);
+    }
+    table.titled("Left in hot code")
 }
 
 fn heap(heap: &HeapStats) -> String {

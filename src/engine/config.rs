@@ -45,4 +45,6 @@ pub struct Config {
     pub portable: bool,
     /// The names of the optimiser's passes that must not run.
     pub disabled_passes: Vec<String>,
+    /// Makes the statistics say why hot calls, checks and copies stay.
+    pub explains: bool,
 }

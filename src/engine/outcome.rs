@@ -69,4 +69,14 @@ pub struct Compilation {
     pub checks_removed: usize,
     /// The optimiser's passes that changed something, in order, each named once.
     pub passes: Vec<&'static str>,
+    /// With `Config::explains`.
+    pub left: Vec<Leftover>,
+}
+
+/// A hot call, check or copy that the optimiser could not remove.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Leftover {
+    pub line: u32,
+    pub what: String,
+    pub why: String,
 }

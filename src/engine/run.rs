@@ -220,6 +220,7 @@ impl Run<'_, '_> {
                 portable: self.config.portable,
                 disabled_passes: self.config.disabled_passes.clone(),
                 branches: self.branches.clone(),
+                explains: self.config.explains,
             };
             let memory_bytes = self.compiler_bytes.min(self.budget.compilers_share());
             Arc::new(Tiering::new(Arc::clone(self.program), settings, self.config.tier, memory_bytes, self.started))

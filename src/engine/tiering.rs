@@ -15,7 +15,7 @@ use lucajit_runtime::os::Thread;
 use lucajit_runtime::{Ration, Stop, locked};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Compilation, Stats, Tier};
+use super::{Compilation, Leftover, Stats, Tier};
 use crate::ir::{BlockId, ENTRY, ProcedureId, Program};
 use crate::jit::{self, Compiled, Compiler, Entry, FrameMaps, Settings};
 
@@ -267,18 +267,22 @@ impl Tiering {
     }
 
     fn record(&self, report: Compiled, start: BlockId) -> Compilation {
-        let Compiled { procedure, optimise_time, codegen_time, code_bytes, checks_removed, passes } = report;
+        let Compiled { procedure, optimise_time, codegen_time, code_bytes, checks_removed, passes, remarks } = report;
         let site = self.program.function(procedure).blocks[start].first_site();
-        let line = self.program.position(site.instruction).map_or(0, |position| position.line);
+        let line_of = |instruction| self.program.position(instruction).map_or(0, |position| position.line);
         Compilation {
             procedure: self.program.procedure_name(procedure).to_owned(),
-            loop_line: (start != ENTRY).then_some(line),
+            loop_line: (start != ENTRY).then_some(line_of(site.instruction)),
             ready_at: self.started.elapsed(),
             optimise_time,
             codegen_time,
             code_bytes,
             checks_removed,
             passes,
+            left: remarks
+                .into_iter()
+                .map(|it| Leftover { line: line_of(it.instruction), what: it.what, why: it.why })
+                .collect(),
         }
     }
 }

@@ -21,9 +21,6 @@ const COPIED_TEST: usize = 6;
 /// How far before a call an argument can be computed straight into the callee's frame.
 const ARGUMENT_REACH: usize = 24;
 
-/// Words above the frame for constants that an instruction can only take from registers.
-const SCRATCH_WORDS: u32 = 2;
-
 type Fields = SmallVec<[Field; 8]>;
 
 pub(super) fn assemble(program: &Program, procedure: ProcedureId, options: &Options) -> Code {
@@ -137,7 +134,7 @@ impl Assembler<'_> {
     }
 
     fn callee_frame(&self) -> u32 {
-        self.scratch(SCRATCH_WORDS)
+        self.layout.bytes_per_call()
     }
 
     fn argument(&self, number: usize) -> u32 {
@@ -245,7 +242,7 @@ impl Assembler<'_> {
             Test::RealDivisor => self.emit_on_regs(Form::CheckRealNotZero, &[first], []),
             Test::FitsInt { bits } => self.emit_on_regs(Form::CheckFitsInt, &[first], [Short(bits.into())]),
             Test::Exact(op) => self.emit_on_regs(Form::CheckExact(op), &[first, second], []),
-            Test::Depth => unreachable!("only the optimiser makes it"),
+            Test::Depth { .. } => unreachable!("only the optimiser makes it"),
             Test::Never(_) => self.emit(Form::Fail, []),
         }
     }

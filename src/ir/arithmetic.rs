@@ -229,15 +229,14 @@ pub enum Test {
     },
     /// Adding, subtracting or multiplying the two operands does not wrap.
     Exact(Binary),
-    /// The rounds of a tail call are no more than a stack could hold.
-    Depth,
+    /// The rounds of a tail call are fewer than the calls that a stack could hold.
+    Depth {
+        limit: u64,
+    },
     Never(StringId),
 }
 
 impl Test {
-    /// Beyond what the interpreter's stack holds of the smallest frames.
-    pub const DEEPEST: u64 = 1 << 24;
-
     #[inline(always)]
     pub fn passes(self, first: u64, second: u64) -> bool {
         let (a, b) = (first as i64, second as i64);
@@ -250,7 +249,7 @@ impl Test {
             Self::Exact(Binary::Add) => a.checked_add(b).is_some(),
             Self::Exact(Binary::Sub) => a.checked_sub(b).is_some(),
             Self::Exact(_) => a.checked_mul(b).is_some(),
-            Self::Depth => first < Self::DEEPEST,
+            Self::Depth { limit } => first < limit,
             Self::Never(_) => false,
         }
     }
@@ -297,7 +296,7 @@ impl Test {
             Self::Exact(Binary::Add) => Fault::Overflow { left: value, operator: '+', right },
             Self::Exact(Binary::Sub) => Fault::Overflow { left: value, operator: '-', right },
             Self::Exact(_) => Fault::Overflow { left: value, operator: '*', right },
-            Self::Depth => Fault::StackOverflow,
+            Self::Depth { .. } => Fault::StackOverflow,
             Self::Never(message) => Fault::Failed(text(message)),
         }
     }

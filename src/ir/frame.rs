@@ -16,6 +16,9 @@ impl FrameLayout {
     /// The interpreter's own four words.
     pub const HEADER_BYTES: u32 = 32;
 
+    /// Words above the frame for constants that an instruction can only take from registers.
+    pub const SCRATCH_WORDS: u32 = 2;
+
     pub fn of(function: &Function) -> Self {
         let variables = function.variables.len() as u32;
         let mut slot_bytes = 0;
@@ -38,6 +41,11 @@ impl FrameLayout {
 
     pub fn slot(&self, slot: SlotId) -> u32 {
         self.slots[slot]
+    }
+
+    /// From the start of this frame to that of a callee's.
+    pub fn bytes_per_call(&self) -> u32 {
+        self.bytes + Self::SCRATCH_WORDS * WORD as u32
     }
 
     /// The end of the variables and slots.

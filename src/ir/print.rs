@@ -99,7 +99,7 @@ impl Printer<'_> {
             Test::Divisor | Test::RealDivisor => format!("check {a} != 0"),
             Test::FitsInt { bits } => format!("check {a} fits {bits} bits"),
             Test::Exact(op) => format!("check {a} {} {b} is exact", operator(op)),
-            Test::Depth => format!("check depth {a}"),
+            Test::Depth { .. } => format!("check depth {a}"),
             Test::Never(message) => format!("fail {}", self.string(message)),
         }
     }

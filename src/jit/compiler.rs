@@ -24,6 +24,9 @@ use super::{Allowance, Entry, stubs, x86_64};
 use crate::ir::{BlockId, BranchProfile, FrameLayout, ProcedureId, Program, Table};
 use crate::opt::{self, Convention, Effort, Optimised, Optimiser};
 
+/// For integers and addresses: all but the stack, frame and context pointers, and two for temporaries.
+const FREE_REGISTERS: usize = if cfg!(target_arch = "x86_64") { 11 } else { 23 };
+
 /// The native stack has this many bytes for recursion for each one that the interpreter's stack has.
 const MOST_FRAME_GROWTH: u32 = 3;
 
@@ -33,6 +36,7 @@ pub struct Settings {
     pub exact_heap: bool,
     pub disabled_passes: Vec<String>,
     pub branches: Option<Arc<BranchProfile>>,
+    pub explains: bool,
     /// Ends a long copy.
     pub stop: Option<Stop>,
     /// Whether loops and calls look at `stop` too.
@@ -52,6 +56,7 @@ pub struct Compiled {
     pub code_bytes: usize,
     pub checks_removed: usize,
     pub passes: Vec<&'static str>,
+    pub remarks: Vec<opt::Remark>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -130,6 +135,8 @@ impl Compiler {
             exact_heap: settings.exact_heap,
             disabled_passes: settings.disabled_passes.clone(),
             profile: settings.branches.clone(),
+            explains: settings.explains,
+            registers: Some(FREE_REGISTERS),
         };
         let optimiser = Optimiser::new(Arc::clone(&program), options);
         let module = ManuallyDrop::new(module);
@@ -270,16 +277,16 @@ impl Compiler {
     ) -> Attempt<(MachineCode, Compiled)> {
         self.allowance.admits_procedure(self.program.function(id))?;
         let function = self.declare_procedure(id)?;
-        let most_bytes = FrameLayout::of(self.program.function(id)).bytes.saturating_mul(MOST_FRAME_GROWTH);
+        let most_bytes = FrameLayout::of(self.program.function(id)).bytes_per_call().saturating_mul(MOST_FRAME_GROWTH);
         let started = Instant::now();
         let mut effort = Effort::Full;
         loop {
             let optimised = self.optimiser.procedure(id, effort);
             let (code, report) = self.generate_and_report(id, function, &optimised, started, as_text, &mut link)?;
-            match effort.less() {
-                Some(less) if optimised.is_recursive && code.map.frame_bytes > most_bytes => effort = less,
-                _ => return Ok((code, report)),
+            if !optimised.is_recursive || code.map.frame_bytes <= most_bytes {
+                return Ok((code, report));
             }
+            effort = effort.less().ok_or("its recursion would not go as deep as in the interpreter")?;
         }
     }
 
@@ -306,6 +313,7 @@ impl Compiler {
             code_bytes: code.bytes.len(),
             checks_removed: optimised.checks_removed,
             passes: optimised.passes.clone(),
+            remarks: optimised.remarks.clone(),
         };
         Ok((code, report))
     }

@@ -45,6 +45,12 @@ impl Builder<'_> {
 }
 
 impl Block {
+    /// Leaves room for as many others.
+    pub(super) fn take_insts(&mut self) -> Vec<Inst> {
+        let room = Vec::with_capacity(self.insts.len());
+        std::mem::replace(&mut self.insts, room)
+    }
+
     /// For an instruction that never completes.
     pub(super) fn end_after(&mut self, at: usize) {
         self.insts.truncate(at + 1);
@@ -62,7 +68,7 @@ impl Function {
     /// Replaces each instruction with what `rewrite` appends.
     pub(super) fn rewrite(&mut self, mut rewrite: impl FnMut(Inst, &mut Builder)) {
         for id in self.blocks.ids() {
-            for inst in std::mem::take(&mut self.blocks[id].insts) {
+            for inst in self.blocks[id].take_insts() {
                 let site = inst.site;
                 rewrite(inst, &mut Builder { site, ..self.builder(id) });
             }
@@ -129,6 +135,9 @@ impl Function {
 
     /// Removes the other block parameters, and their arguments. Those of the function stay.
     pub(super) fn retain_params(&mut self, keep: impl Fn(Reg) -> bool) {
+        if self.blocks.values().skip(1).flat_map(|block| &block.params).all(|&param| keep(param)) {
+            return;
+        }
         for id in self.blocks.ids() {
             let mut exit = std::mem::take(&mut self.blocks[id].exit);
             for edge in exit.edges_mut() {
@@ -138,6 +147,12 @@ impl Function {
             self.blocks[id].exit = exit;
         }
         self.blocks.values_mut().skip(1).for_each(|block| block.params.retain(|&param| keep(param)));
+    }
+
+    /// Whether a block is reached only from an earlier one, and has nothing but its exit.
+    pub(super) fn only_continues(&self, cfg: &Cfg, from: BlockId, id: BlockId) -> bool {
+        let Block { params, insts, .. } = &self.blocks[id];
+        id > from && cfg.sole_predecessor(id) == Some(from) && params.is_empty() && insts.is_empty()
     }
 
     /// If a block branches around one that ends the run: the condition for going on, and the number of that edge.
@@ -176,6 +191,9 @@ impl Function {
     /// Drops unreachable blocks and numbers the rest in reverse postorder, as the analyses expect.
     pub(super) fn renumber(&mut self) {
         let order = reverse_postorder(self);
+        if order.iter().copied().eq(self.blocks.ids()) {
+            return;
+        }
         let mut numbers = self.blocks.beside(BlockId(0));
         order.iter().zip(0..).for_each(|(&old, new)| numbers[old] = BlockId(new));
         self.blocks = order.into_iter().map(|old| std::mem::take(&mut self.blocks[old])).collect();

@@ -26,6 +26,9 @@ const IN_THE_WAY: &[(&str, &[&str])] = &[
     ("thread-jumps", &["if-convert"]),
     ("constants", &["unroll"]),
     ("flatten", &["promote"]),
+    ("merge-guards", &["vectorise", "unroll"]),
+    ("reduce", &["unroll"]),
+    ("unswitch", &["if-convert"]),
 ];
 
 #[test]

@@ -21,6 +21,8 @@ mod pipeline;
 #[cfg(test)]
 mod planted_faults;
 mod prepare;
+mod pressure;
+mod remarks;
 mod runner;
 mod saves;
 mod scope;
@@ -34,4 +36,5 @@ pub use layout::Layout;
 pub use optimiser::{Optimised, Optimiser, Options};
 pub use passes::names as pass_names;
 pub use pipeline::Effort;
+pub use remarks::Remark;
 pub use saves::{Pause, Saves};

@@ -9,11 +9,12 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use super::analysis::{Interval, Passing, Summaries};
+use super::analysis::{Interval, Passing, ProgramRanges, Summaries};
 use super::convention::Convention;
 use super::entries::{self, FrameInput};
 use super::layout::{Layout, lay_out};
 use super::pipeline::{self, Effort};
+use super::remarks::{Remark, remarks};
 use super::runner::{Draft, History, Runner, Snapshot};
 use super::saves::Saves;
 use super::scope::{Bodies, Scope};
@@ -27,13 +28,20 @@ pub struct Options {
     /// The names of passes that must not run.
     pub disabled_passes: Vec<String>,
     pub profile: Option<Arc<BranchProfile>>,
+    /// Whether to say why hot calls, checks and copies stay.
+    pub explains: bool,
+    /// How many the machine has for integers and addresses, beside those that single instructions need.
+    pub registers: Option<usize>,
 }
 
 pub struct Optimiser {
     program: Arc<Program>,
     options: Options,
     stages: Table<ProcedureId, Stages>,
+    /// What there is to go by until the whole program has been looked at.
     no_summaries: Summaries,
+    no_ranges: ProgramRanges,
+    program_ranges: OnceCell<ProgramRanges>,
     /// Before and after arguments are borrowed. Borrowing changes what they point to.
     first_summaries: OnceCell<Summaries>,
     summaries: OnceCell<Option<Summaries>>,
@@ -63,6 +71,7 @@ pub struct Optimised {
     /// The passes that changed something.
     pub passes: Vec<&'static str>,
     pub checks_removed: usize,
+    pub remarks: Vec<Remark>,
 }
 
 impl Optimiser {
@@ -72,6 +81,8 @@ impl Optimiser {
             program,
             options,
             no_summaries: Summaries::default(),
+            no_ranges: ProgramRanges::default(),
+            program_ranges: OnceCell::new(),
             first_summaries: OnceCell::new(),
             summaries: OnceCell::new(),
             history: None,
@@ -100,7 +111,7 @@ impl Optimiser {
     pub fn continuation(&self, id: ProcedureId, head: BlockId, variables: Option<&[u64]>) -> Option<Optimised> {
         let procedure = self.program.function(id);
         let entries::Continuation { mut function, inputs, regs } = entries::continuation(procedure, head)?;
-        let ranges = prepare::ranges_at(procedure, head, &self.scope_with(id, &self.no_summaries));
+        let ranges = prepare::ranges_at(procedure, head, &Scope { summaries: &self.no_summaries, ..self.scope(id) });
         let parameter_ranges: Vec<_> = regs.iter().map(|reg| reg.map_or(Interval::ALL, |reg| ranges[reg])).collect();
         prepare::fix_unchanging(&mut function, variables.unwrap_or_default());
         self.convert_to_ssa(&mut function);
@@ -144,7 +155,10 @@ impl Optimiser {
     }
 
     pub(super) fn scope(&self, procedure: ProcedureId) -> Scope<'_> {
-        self.scope_with(procedure, self.summaries())
+        let find = || ProgramRanges::of(self.first_summaries(), |id| &self.in_ssa(id).function);
+        let program_ranges = self.program_ranges.get_or_init(find);
+        let parameter_ranges = program_ranges.parameters(procedure);
+        Scope { program_ranges, parameter_ranges, ..self.scope_with(procedure, self.summaries()) }
     }
 
     fn scope_with<'a>(&'a self, procedure: ProcedureId, summaries: &'a Summaries) -> Scope<'a> {
@@ -154,6 +168,7 @@ impl Optimiser {
             summaries,
             bodies: self,
             procedure,
+            program_ranges: &self.no_ranges,
             parameter_ranges: &[],
             profile: self.options.profile.as_deref(),
             disabled,
@@ -176,9 +191,13 @@ impl Optimiser {
         inputs: Option<Vec<FrameInput>>,
     ) -> Optimised {
         let Draft { function, passes, checks_removed, .. } = draft;
+        let scope = self.scope(id);
+        // The first parameters of any other function do not have the values of the procedure's.
+        let scope = if inputs.is_some() { Scope { parameter_ranges: &[], ..scope } } else { scope };
         Optimised {
-            layout: lay_out(&function, &self.scope(id)),
-            saves: Saves::of(&function, &self.scope(id)),
+            layout: lay_out(&function, &scope),
+            saves: Saves::of(&function, &scope, self.options.registers),
+            remarks: if self.options.explains { remarks(&function, &scope) } else { Vec::new() },
             is_recursive: self.summaries()[id].cycle.is_some(),
             function,
             inputs,

@@ -33,7 +33,7 @@ impl Effort {
 
 /// What a procedure gets before it may be inlined.
 pub fn simplify_locals(runner: &mut Runner) {
-    runner.run(SPLIT_COPIES);
+    runner.run_without_cleaning(SPLIT_COPIES);
     runner.run(SPLIT_SLOTS);
 }
 
@@ -61,37 +61,36 @@ fn remove_calls(runner: &mut Runner) {
         }
         runner.run(SPLIT_SLOTS);
     }
-    runner.run(BASE_CASES);
+    runner.run_without_cleaning(BASE_CASES);
     runner.run(SHARE_SLOTS);
 }
 
 /// Values come out of memory first, so that ranges can follow them.
 fn straighten(runner: &mut Runner) {
-    runner.run(PROMOTE);
+    runner.run_without_cleaning(PROMOTE);
     runner.run(FORWARD);
     runner.repeat(THREAD_JUMPS, THREADING_DEPTH);
     runner.run(RANGES);
     runner.run(ROTATE);
     if runner.repeat(FLATTEN, FLATTENING_DEPTH) {
-        runner.run(SPLIT_SLOTS);
+        runner.run_without_cleaning(SPLIT_SLOTS);
         runner.run(FORWARD);
         runner.run(THREAD_JUMPS);
     }
+    runner.repeat(IF_CONVERT, CONVERSION_DEPTH);
 }
 
 /// Takes tests, checks and accesses out of loops. Each that goes may let another follow.
 fn empty_loops(runner: &mut Runner) {
     runner.run(HOIST);
-    let unswitched = runner.run(UNSWITCH);
-    let converted = runner.repeat(IF_CONVERT, CONVERSION_DEPTH);
-    if unswitched || converted {
+    if runner.run(UNSWITCH) {
         runner.run(HOIST);
     }
     if runner.run(VERSION) {
-        runner.run(HOIST);
+        runner.run_without_cleaning(HOIST);
         runner.run(RANGES);
     }
-    runner.run(PROMOTE);
+    runner.run_without_cleaning(PROMOTE);
     runner.run(FORWARD);
 }
 
@@ -100,14 +99,17 @@ fn prepare_for_the_machine(runner: &mut Runner) {
         runner.run(HOIST);
     }
     runner.run(DIVIDE);
-    runner.repeat(IF_CONVERT, CONVERSION_DEPTH);
+    if runner.function.has_loops() {
+        runner.repeat(IF_CONVERT, CONVERSION_DEPTH);
+    }
     runner.run(VECTORISE);
     runner.run(CARRY);
     runner.run(REDUCE);
     runner.run(UNROLL);
-    runner.run(MERGE_CHECKS);
-    if runner.run(SCALE) {
-        runner.run(HOIST);
+    runner.run_without_cleaning(MERGE_CHECKS);
+    let merged_guards = runner.run_without_cleaning(MERGE_GUARDS);
+    if runner.run(SCALE) || merged_guards {
+        runner.run_without_cleaning(HOIST);
     }
     runner.run(DEAD_STORES);
     runner.run(SHORTEN_SKIPS);

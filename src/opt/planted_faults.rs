@@ -25,7 +25,7 @@ fn verdicts(body: &str, plant: impl FnOnce(&mut Function)) -> (String, String) {
     let checked = check(&planted.function, &optimiser.scope(p));
     histories[p].push(planted);
     let extent = Extent { every_pass: false, steps: 10_000 };
-    let audited = audit_histories(&program, &optimiser, &histories, b"0 0 12 3", extent);
+    let audited = audit_histories(&program, &optimiser, &histories, b"0 0 12 3 0", extent);
     (checked.err().unwrap_or_default(), audited.err().unwrap_or_default())
 }
 

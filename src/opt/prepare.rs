@@ -111,7 +111,7 @@ pub fn ranges_at(procedure: &Function, block: BlockId, scope: &Scope) -> Table<R
     function.blocks[block].insts.insert(0, probe);
     ssa::repair(&mut function);
     passes::clean(&mut function, scope, |_, _| {});
-    Ranges::of(&function, &Cfg::of(&function), &[]).walk(|facts, block, at| {
+    Ranges::of(&function, &Cfg::of(&function), scope.given()).walk(|facts, block, at| {
         if let Some(Inst { op: Op::Interpret(values), .. }) = function.blocks[block].insts.get(at) {
             integers.iter().zip(values).for_each(|(&reg, &value)| found[reg] = facts.range(value));
         }

@@ -34,6 +34,9 @@ pub struct Runner<'a> {
     passes: Vec<&'static str>,
     checks_removed: usize,
     has_convention: bool,
+    needs_cleaning: bool,
+    /// As of the last cleaning.
+    hot_checks: usize,
     scope: Scope<'a>,
     history: Option<&'a History>,
 }
@@ -41,7 +44,8 @@ pub struct Runner<'a> {
 impl<'a> Runner<'a> {
     pub fn new(draft: Draft, scope: Scope<'a>, history: Option<&'a History>) -> Self {
         let Draft { function, passes, checks_removed, has_convention } = draft;
-        Self { function, passes, checks_removed, has_convention, scope, history }
+        let hot_checks = hot_checks(&function);
+        Self { function, passes, checks_removed, has_convention, needs_cleaning: false, hot_checks, scope, history }
     }
 
     pub fn finish(self) -> Draft {
@@ -49,13 +53,11 @@ impl<'a> Runner<'a> {
         Draft { function, passes, checks_removed, has_convention }
     }
 
-    /// Gives whether the pass changed anything.
+    /// Runs a pass, and cleans up after it and after those before it. Gives whether the pass changed anything.
     pub fn run(&mut self, pass: Pass) -> bool {
-        let checks_before = hot_checks(&self.function);
         let changed = self.run_without_cleaning(pass);
-        if changed {
+        if self.needs_cleaning {
             self.clean();
-            self.checks_removed += checks_before.saturating_sub(hot_checks(&self.function));
         }
         changed
     }
@@ -65,9 +67,11 @@ impl<'a> Runner<'a> {
         (0..most).take_while(|_| self.run(pass)).count() > 0
     }
 
+    /// Cleaning takes as long as most passes, so it waits where the next pass can do without.
     pub fn run_without_cleaning(&mut self, pass: Pass) -> bool {
         let changed = self.scope.allows(pass.name) && (pass.run)(&mut self.function, &self.scope);
         if changed {
+            self.needs_cleaning = true;
             self.function.end_at_failures();
             self.note(pass.name);
             if !self.passes.contains(&pass.name) {
@@ -82,6 +86,9 @@ impl<'a> Runner<'a> {
         passes::clean(&mut function, &self.scope, |pass, function| self.inspect(pass.name, function));
         function.drop_unused_regs();
         self.function = function;
+        self.needs_cleaning = false;
+        let checks = hot_checks(&self.function);
+        self.checks_removed += std::mem::replace(&mut self.hot_checks, checks).saturating_sub(checks);
     }
 
     /// Takes note of the function as a step of this name has left it.

@@ -16,6 +16,7 @@
 use rustc_hash::FxHashMap;
 
 use super::analysis::{Cfg, Frequencies, Loops, Survivors};
+use super::pressure::choose_for_memory;
 use super::scope::Scope;
 use crate::ir::{BlockId, Function, Inst, Liveness, Op, Reg, Table};
 
@@ -43,29 +44,41 @@ pub struct Saves {
     pub homes: Table<Reg, Option<Home>>,
     pub home_count: u32,
     pub is_stored_at_definition: Table<Reg, bool>,
+    /// Such a register is stored at its definition, and loaded for each use instead of after calls.
+    pub is_in_memory: Table<Reg, bool>,
 }
 
 /// A block, and the index of an instruction.
 type Position = (BlockId, usize);
 
 impl Saves {
-    pub fn of(function: &Function, scope: &Scope) -> Self {
+    /// `registers` is how many the machine has for integers and addresses, if a loop should be fitted to them.
+    pub fn of(function: &Function, scope: &Scope, registers: Option<usize>) -> Self {
         let mut saves = Self {
             pauses: FxHashMap::default(),
             nothing: Pause::default(),
             homes: function.regs.beside(None),
             home_count: 0,
             is_stored_at_definition: function.regs.beside(false),
+            is_in_memory: function.regs.beside(false),
         };
         let positions = saves.find_pauses(function, scope);
-        if !positions.is_empty() {
-            let cfg = Cfg::of(function);
-            let frequencies = scope.frequencies(function, &cfg, &Loops::of(function, &cfg));
-            saves.place_stores(function, &cfg, &positions);
-            saves.move_stores_to_definitions(function, &frequencies, &positions);
-            saves.place_loads(function, &positions);
-            saves.choose_homes(function, &positions);
+        let registers = registers.filter(|_| function.size() <= LARGEST_FUNCTION && function.has_loops());
+        if positions.is_empty() && registers.is_none() {
+            return saves;
         }
+        let cfg = Cfg::of(function);
+        let loops = Loops::of(function, &cfg);
+        let frequencies = scope.frequencies(function, &cfg, &loops);
+        if let Some(registers) = registers {
+            saves.is_in_memory = choose_for_memory(function, &loops, &frequencies, registers);
+        }
+        saves.place_stores(function, &cfg, &positions);
+        saves.move_stores_to_definitions(function, &frequencies, &positions);
+        if !positions.is_empty() {
+            saves.place_loads(function, &positions);
+        }
+        saves.choose_homes(function, &positions);
         saves
     }
 
@@ -116,7 +129,9 @@ impl Saves {
             self.at(block, at).stores.iter().for_each(|&reg| costs[reg] += frequencies[block]);
         }
         for (id, block) in function.blocks.iter() {
-            block.defined().for_each(|reg| self.is_stored_at_definition[reg] = costs[reg] > 1.01 * frequencies[id]);
+            for reg in block.defined() {
+                self.is_stored_at_definition[reg] = self.is_in_memory[reg] || costs[reg] > 1.01 * frequencies[id];
+            }
         }
         for pause in self.pauses.values_mut() {
             pause.stores.retain(|&reg| !self.is_stored_at_definition[reg]);
@@ -142,7 +157,7 @@ impl Saves {
             }
             pause.saved.iter().for_each(|&reg| is_saved[reg] = true);
         }
-        let liveness = Liveness::of(&model, |reg| is_saved[reg]);
+        let liveness = Liveness::of(&model, |reg| is_saved[reg] && !self.is_in_memory[reg]);
         for same_block in positions.chunk_by(|a, b| a.0 == b.0) {
             let block = same_block[0].0;
             let live = liveness.across(&model, block, |inst| inst.op == Op::PASSED);
@@ -155,13 +170,15 @@ impl Saves {
 
     /// Two registers share a home if one's life is over, in the order of the blocks, before the other's begins.
     fn choose_homes(&mut self, function: &Function, positions: &[Position]) {
+        let mut needs_home = self.is_in_memory.clone();
+        positions.iter().flat_map(|position| &self.pauses[position].saved).for_each(|&reg| needs_home[reg] = true);
+        let liveness = Liveness::of(function, |reg| needs_home[reg]);
         let mut lives: Table<Reg, Option<(Position, Position)>> = function.regs.beside(None);
-        for &position in positions {
-            self.pauses[&position].saved.iter().for_each(|&reg| lives[reg] = Some((position, position)));
-        }
-        let liveness = Liveness::of(function, |reg| lives[reg].is_some());
         let mut extend = |reg: Reg, position: Position| {
-            lives[reg] = lives[reg].map(|(start, end)| (start.min(position), end.max(position)));
+            if needs_home[reg] {
+                let (start, end) = lives[reg].unwrap_or((position, position));
+                lives[reg] = Some((start.min(position), end.max(position)));
+            }
         };
         for (id, block) in function.blocks.iter() {
             let end = (id, block.insts.len());

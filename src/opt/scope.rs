@@ -1,6 +1,6 @@
 //! What a pass can know beyond the function that it works on.
 
-use super::analysis::{Cfg, Frequencies, Interval, Loops, Memory, Summaries};
+use super::analysis::{Cfg, Frequencies, Given, Interval, Loops, Memory, ProgramRanges, Summaries};
 use crate::ir::{BranchProfile, Function, ProcedureId, Program};
 
 /// For each call of a procedure that is called often, and for the one run of the main program.
@@ -23,6 +23,7 @@ pub struct Scope<'a> {
     pub bodies: &'a dyn Bodies,
     /// The procedure that the function is, or is the rest of.
     pub procedure: ProcedureId,
+    pub program_ranges: &'a ProgramRanges,
     /// As far as they are known.
     pub parameter_ranges: &'a [Interval],
     pub profile: Option<&'a BranchProfile>,
@@ -33,6 +34,10 @@ pub struct Scope<'a> {
 impl<'a> Scope<'a> {
     pub fn memory(&self, function: &Function) -> Memory<'a> {
         Memory::new(function, self.summaries, self.summaries.targets(self.procedure))
+    }
+
+    pub fn given(&self) -> Given<'a> {
+        Given { parameters: self.parameter_ranges, held: &self.program_ranges.held }
     }
 
     pub fn frequencies(&self, function: &Function, cfg: &Cfg, loops: &Loops) -> Frequencies {

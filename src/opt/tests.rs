@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::pipeline::LARGEST_OPTIMISED;
 use super::*;
-use crate::ir::{Heat, Printer, ProcedureId, Program, verify};
+use crate::ir::{Heat, Inst, Op, Printer, ProcedureId, Program, Test, verify};
 use crate::lang::Language;
 use crate::lvm::Dialect;
 use crate::source::Source;
@@ -46,12 +46,12 @@ fn see(program: &Program, Optimised { function, passes, .. }: Optimised) -> Seen
 }
 
 pub(super) fn luca_program(procedures: &str, main: &str) -> Arc<Program> {
-    let input = "READ g; READ h; READ first; READ second;";
+    let input = "READ g; READ h; READ first; READ second; READ a[0];";
     program(Language::Luca, &format!("PROGRAM T; {DECLARATIONS} {procedures} BEGIN {input} {main} END."))
 }
 
 pub(super) fn find_p(program: &Program) -> ProcedureId {
-    program.procedures.ids().find(|&id| program.procedure_name(id) == "P").expect("there is a P")
+    program.procedures.ids().find(|&id| program.procedure_name(id).eq_ignore_ascii_case("P")).expect("there is a P")
 }
 
 /// `P` with a body that has the unknown integers `m` and `n`, and the locals `i`, `j`, `x` and `y`.
@@ -195,7 +195,8 @@ fn ranges_remove_only_checks_that_cannot_fail() {
 #[test]
 fn ranges_remove_overflow_checks() {
     let iml = |body: &str| {
-        let text = format!("program t global proc P(in copy var n:int32) do {body} endproc do call P(1) endprogram");
+        let p = format!("proc P(in copy var n:int32) do {body} endproc");
+        let text = format!("program t global var m:int32; {p} do debugin m init; call P(m) endprogram");
         optimise_p(&program(Language::Iml, &text))
     };
     iml("if n > 0 && n < 1000 then debugout n * n + 1 endif").has("check", 0);
@@ -338,4 +339,114 @@ fn a_positive_constant_plus_squares_needs_no_check() {
     statements("y := r[0]; WRITE 1.0 / (0.5 + y * y + r[1] * y * 0.0);").has("check", 1);
     statements("y := r[0]; WRITE 1.0 / (0.5 + y * y);").has("check", 0);
     statements("y := r[0]; WRITE 1.0 / (y * y - 0.5);").has("check", 1);
+}
+
+#[test]
+fn small_records_live_and_travel_in_registers() {
+    let p = |body| format!("PROCEDURE P(w : Pair; VAR z : Pair); BEGIN {body} END;");
+    procedures(&p("z.x := w.y; z.y := w.x;"), "P(u, u);").has("load", 0).has("store", 0).has("copy", 0);
+    procedures(&p("z.x := w.y; WRITE u.x;"), "P(v, u);").has("store", 1);
+}
+
+#[test]
+fn a_value_parameter_is_copied_only_if_something_changes() {
+    let with = |body| procedures(&format!("PROCEDURE P(row : Row); BEGIN {body} WRITE row[g]; END;"), "P(a);");
+    with("b[h] := 1;").fired("borrow", true).has("copy", 0);
+    with("a[h] := 1;").has("copy", 1).has("clear", 0);
+    with("row[h] := 1;").has("copy", 1);
+}
+
+#[test]
+fn short_loops_are_flattened_even_with_exits() {
+    statements("i := 1; WHILE i < 5 AND a[i] = n DO i := i + 1; ENDDO; g := i;")
+        .loops_have("load", false)
+        .has("load", 4);
+    statements("FOR i := 0 TO 8 DO a[i] := i * n; ENDFOR;").fired("flatten", false);
+}
+
+#[test]
+fn only_tests_that_never_change_are_unswitched() {
+    let testing =
+        |test| statements(&format!("FOR i := 0 TO 99 DO IF {test} THEN a[i] := i; ELSE b[i] := n; ENDIF; ENDFOR;"));
+    testing("m > 0").fired("unswitch", true).loops_have("if m", false);
+    testing("m > i").fired("unswitch", false);
+}
+
+#[test]
+fn only_long_and_dense_chains_become_tables() {
+    let chain = |values: &[i64]| {
+        let tests: String = values.iter().map(|value| format!("IF n = {value} THEN WRITE {value}; ELSE ")).collect();
+        statements(&format!("{tests} WRITELN; {}", "ENDIF;".repeat(values.len())))
+    };
+    chain(&[3, 4, 5, 7, 9, 8]).fired("switch", true);
+    chain(&[3, 4, 5]).fired("switch", false);
+    chain(&[3, 4, 5, 7, 9, 800]).fired("switch", false);
+}
+
+#[test]
+fn a_store_stays_if_any_path_reads_it_or_a_collection_would_see_the_old_pointer() {
+    statements("g := m; h := a[n]; g := 1;").has("store int [@g]", 1);
+    statements("g := m; IF n > 0 THEN WRITE 1; g := 1; ENDIF;").has("store int [@g]", 2);
+    statements("p := NULL; p := NEW Link;").has("store pointer [@p]", 2);
+}
+
+#[test]
+fn neighbouring_indices_share_one_test() {
+    statements("g := a[n] + a[n + 1] + a[n + 2];").fired("merge-checks", true).has("check", 0);
+    statements("g := a[n] + a[m + 1] + a[n + 2];").fired("merge-checks", false);
+}
+
+#[test]
+fn a_limit_that_is_checked_later_bounds_the_counter() {
+    statements("IF m >= 0 AND m < n THEN WRITE a[n]; WRITE a[m]; ENDIF;").has("check", 1);
+    statements("IF m >= 0 AND m > n THEN WRITE a[n]; WRITE a[m]; ENDIF;").has("check", 2);
+}
+
+#[test]
+fn ranges_reach_across_calls_and_through_memory() {
+    let p = "PROCEDURE P(n : INTEGER); BEGIN WRITE a[n]; END;";
+    procedures(p, "P(3); P(99);").has("check", 0);
+    procedures(p, "P(3); P(100);").has("check", 1);
+    let p = "PROCEDURE Q(VAR x : INTEGER); BEGIN x := g; END; PROCEDURE P(); BEGIN WRITE a[u.x]; END;";
+    procedures(p, "u.x := 99; u.y := g; P();").has("check", 0);
+    procedures(p, "v.x := 100; P();").has("check", 1);
+    procedures(p, "Q(u.x); P();").has("check", 1);
+}
+
+#[test]
+fn a_front_ends_own_tests_of_bounds_are_versioned() {
+    let text = "program t(1);
+        def int p(int[] a, int n) { int s = 0; for (int k = 0; k < n; k = k + 1) { s = s + a[k * n + 1]; } return s; }
+        def int main() { int n = 0; in(n); int[] a = int[99]; out(p(a, n)); return 0; }";
+    optimise_p(&program(Language::Sprockell, text))
+        .fired("version", true)
+        .fired("reduce", true)
+        .loops_have(" * ", false);
+}
+
+#[test]
+fn remarks_say_why_hot_code_stays() {
+    let q = "PROCEDURE Q(row : Row); BEGIN row[g] := 1; WRITE row[h]; END;";
+    let program =
+        luca_program(&format!("{q} {}", with_p("FOR i := 0 TO n DO x := a[x]; ENDFOR; g := x; Q(a);")), "P(g, h);");
+    let optimiser = Optimiser::new(Arc::clone(&program), Options { explains: true, ..Options::default() });
+    let all = program.procedures.ids().flat_map(|id| optimiser.procedure(id, Effort::Full).remarks);
+    let said: Vec<String> = all.map(|remark| format!("{}: {}", remark.what, remark.why)).collect();
+    for expected in [
+        "call of Q: its locals are too large to inline",
+        "check of an index: it may be anything, and it does not follow a counter of its loop",
+        "copy of 800 bytes: it is too large for registers, and the original or the copy may change",
+    ] {
+        assert!(said.iter().any(|it| it == expected), "{expected} in {said:#?}");
+    }
+}
+
+#[test]
+fn a_tail_call_may_go_as_deep_as_a_stack_with_room_for_a_large_frame() {
+    let large = "TYPE Huge = ARRAY 60000000 OF INTEGER; PROCEDURE Q(); VAR huge : Huge; BEGIN g := huge[h]; END;";
+    let program = luca_program(&format!("{large} {}", with_p("IF n > 0 THEN P(m, n - 1); ENDIF;")), "P(g, h); Q();");
+    let function = optimiser(&program).procedure(find_p(&program), Effort::Full).function;
+    let allows =
+        |inst: &Inst| matches!(inst.op, Op::Check(test @ Test::Depth { .. }, ..) if test.passes(25_000_000, 0));
+    assert!(function.insts().any(allows));
 }

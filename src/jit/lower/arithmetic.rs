@@ -106,8 +106,9 @@ impl Lowering<'_> {
     pub(super) fn check(&mut self, test: Test, first: Operand, second: Operand) {
         let x = self.value(first);
         let fails = match test {
-            Test::Index { count } => self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, x, count as i64),
-            Test::Depth => self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, x, Test::DEEPEST as i64),
+            Test::Index { count } | Test::Depth { limit: count } => {
+                self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, x, count as i64)
+            }
             Test::Within { low, high, .. } if low <= high => self.is_outside(x, low, high),
             Test::Within { .. } | Test::Never(_) => self.builder.ins().iconst(I8, 1),
             Test::NotNull | Test::Divisor => self.builder.ins().icmp_imm_s(IntCC::Equal, x, 0),

@@ -159,13 +159,15 @@ impl Lowering<'_> {
 
     /// Makes a call during which objects may move, and the run may end.
     fn pausing(&mut self, pause: &Pause, call: impl FnOnce(&mut Self) -> clif::Inst) -> clif::Inst {
-        pause.stores.iter().for_each(|&reg| self.save(reg));
+        for &reg in &pause.stores {
+            let value = self.value(reg.into());
+            self.save(reg, value);
+        }
         let roots = pause.roots.iter().map(|&reg| (self.home(reg), self.function.regs[reg].root())).collect();
         self.mark(Mark { site: self.site, trap: None, roots });
         let call = call(self);
         for &reg in &pause.loads {
-            let (ty, home) = (machine_type(self.function.regs[reg]), self.home(reg));
-            let value = self.builder.ins().stack_load(I64, ty, self.frame.save_area, home as i32);
+            let value = self.restore(reg);
             self.assign(reg, value);
         }
         if !self.environment.links.jumps_to_landing {
@@ -176,9 +178,14 @@ impl Lowering<'_> {
         call
     }
 
-    pub(super) fn save(&mut self, reg: Reg) {
-        let (value, home) = (self.value(reg.into()), self.home(reg));
+    pub(super) fn save(&mut self, reg: Reg, value: Value) {
+        let home = self.home(reg);
         self.builder.ins().stack_store(I64, value, self.frame.save_area, home as i32);
+    }
+
+    pub(super) fn restore(&mut self, reg: Reg) -> Value {
+        let (ty, home) = (machine_type(self.function.regs[reg]), self.home(reg));
+        self.builder.ins().stack_load(I64, ty, self.frame.save_area, home as i32)
     }
 
     /// A register's offset in the save area.

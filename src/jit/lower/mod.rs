@@ -78,7 +78,10 @@ pub fn lower(optimised: &Optimised, environment: Environment, module: &mut JITMo
     let saves = &optimised.saves;
     let mut held = function.regs.beside(Held::Unset);
     for (reg, _) in saves.homes.iter().filter(|(_, home)| home.is_some()) {
-        held[reg] = Held::Saved(builder.declare_var(machine_type(function.regs[reg])));
+        held[reg] = match saves.is_in_memory[reg] {
+            true => Held::InMemory,
+            false => Held::Saved(builder.declare_var(machine_type(function.regs[reg]))),
+        };
     }
     let mut lowering = Lowering {
         layout: &optimised.layout,
@@ -116,6 +119,8 @@ enum Held {
     Value(Value),
     /// It outlives a call, and gets a new value when it is loaded again.
     Saved(Variable),
+    /// It is loaded for each use.
+    InMemory,
 }
 
 struct Lowering<'a> {
@@ -275,14 +280,15 @@ impl Lowering<'_> {
     fn define(&mut self, reg: Reg, value: Value) {
         self.assign(reg, value);
         if self.saves.is_stored_at_definition[reg] {
-            self.save(reg);
+            self.save(reg, value);
         }
     }
 
     fn assign(&mut self, reg: Reg, value: Value) {
         match self.held[reg] {
             Held::Saved(variable) => self.builder.def_var(variable, value),
-            _ => self.held[reg] = Held::Value(value),
+            Held::InMemory => {}
+            Held::Unset | Held::Value(_) => self.held[reg] = Held::Value(value),
         }
     }
 
@@ -293,6 +299,7 @@ impl Lowering<'_> {
             Operand::Reg(reg) => match self.held[reg] {
                 Held::Value(value) => value,
                 Held::Saved(variable) => self.builder.use_var(variable),
+                Held::InMemory => self.restore(reg),
                 Held::Unset => unreachable!("in reverse postorder a definition comes before its uses"),
             },
         }

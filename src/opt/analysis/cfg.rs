@@ -7,8 +7,9 @@ use crate::ir::{BlockId, ENTRY, Function, Table};
 /// The reachable blocks, each before its successors except along edges that close a cycle.
 pub fn reverse_postorder(function: &Function) -> Vec<BlockId> {
     let mut seen = function.blocks.beside(false);
-    let mut order = Vec::new();
-    let mut path = vec![(ENTRY, function.blocks[ENTRY].exit.targets())];
+    let mut order = Vec::with_capacity(function.blocks.len());
+    let mut path = Vec::with_capacity(function.blocks.len());
+    path.push((ENTRY, function.blocks[ENTRY].exit.targets()));
     while let Some((block, targets)) = path.last_mut() {
         match targets.next_back() {
             Some(target) if std::mem::replace(&mut seen[target], true) => {}

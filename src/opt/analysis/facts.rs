@@ -4,6 +4,7 @@
 //! a natural number, so that "not null" is a range like any other.
 
 use super::definitions::Definitions;
+use super::held::HeldValues;
 use super::interval::Interval;
 use crate::ir::{
     Binary, Condition, Domain, Exit, Function, Inst, Kind, Op, Operand, Reg, Requirement, Table, Test, Type, Unary,
@@ -34,7 +35,16 @@ struct Ceiling {
     earlier: Option<usize>,
 }
 
+/// What is known before a function starts.
+#[derive(Clone, Copy)]
+pub struct Given<'a> {
+    /// Of its first parameters.
+    pub parameters: &'a [Interval],
+    pub held: &'a HeldValues,
+}
+
 pub struct Facts<'a> {
+    held: &'a HeldValues,
     function: &'a Function,
     pub definitions: Definitions,
     known: Table<Reg, Known>,
@@ -51,8 +61,9 @@ pub struct Mark {
 }
 
 impl<'a> Facts<'a> {
-    pub fn new(function: &'a Function) -> Self {
+    pub fn new(function: &'a Function, held: &'a HeldValues) -> Self {
         Self {
+            held,
             function,
             definitions: Definitions::of(function),
             known: function.regs.beside(Known { range: Interval::ALL, is_not_zero: false, follower: None }),
@@ -181,7 +192,8 @@ impl<'a> Facts<'a> {
             Op::Select(condition, yes, no) => {
                 self.range_if(Some(condition), yes).hull(self.range_if(condition.negated(), no))
             }
-            Op::Load(Kind::Byte, _) => Interval::new(0, 255),
+            Op::Load(Kind::Byte, place) => self.held.at(place).intersection(Interval::BYTE).unwrap_or(Interval::BYTE),
+            Op::Load(Kind::Int, place) => self.held.at(place),
             Op::New(_) => Interval::new(1, i64::MAX),
             _ => Interval::ALL,
         };

@@ -13,6 +13,7 @@ pub struct Interval {
 impl Interval {
     pub const ALL: Self = Self::new(i64::MIN, i64::MAX);
     pub const INT32: Self = Self::new(i32::MIN as i64, i32::MAX as i64);
+    pub const BYTE: Self = Self::new(0, 255);
     pub const NATURAL: Self = Self::new(0, i64::MAX);
 
     pub const fn new(low: i64, high: i64) -> Self {

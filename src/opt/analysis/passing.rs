@@ -17,6 +17,10 @@ pub const MOST_PASSED_PARTS: usize = 6;
 /// Those of one that is passed by reference. Each is loaded for every call, needed or not.
 const MOST_REFERENCED_PARTS: usize = 4;
 
+/// How many more arguments than it declares a procedure may get. They may end up in its frame and its caller's,
+/// and no later choice can make those small again.
+const MOST_EXTRA_ARGUMENTS: usize = 8;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Passing {
     AsDeclared,
@@ -81,10 +85,11 @@ pub struct Evidence<'a> {
     pub targets: &'a [Regions],
     pub reads: Regions,
     pub writes: Regions,
+    pub collects: bool,
 }
 
 pub fn choose(program: &Program, id: ProcedureId, evidence: Evidence) -> Vec<Passing> {
-    let Evidence { usages, targets, mut reads, writes } = evidence;
+    let Evidence { usages, targets, mut reads, writes, collects } = evidence;
     let mut passing = vec![Passing::AsDeclared; usages.len()];
     let referenced = program.referenced_types(id).take(LAST_PARAM).enumerate();
     let small: Vec<(usize, SymbolId, usize)> = referenced
@@ -92,17 +97,25 @@ pub fn choose(program: &Program, id: ProcedureId, evidence: Evidence) -> Vec<Pas
         .filter(|&(.., parts)| parts > 0)
         .collect();
 
-    // The caller can make such a copy instead, and then the callee does not read the original at all.
-    for &(number, ty, _) in small.iter().filter(|&&(number, ..)| usages[number].is_copied_at_once) {
-        passing[number] = Passing::Value(ty);
-        reads = reads.without_param(number);
+    // The caller can make a copy that the callee would make at once. But once the original and the callee's own
+    // copy have both changed, its pointers must not keep objects alive.
+    let (copied, referenced): (Vec<_>, Vec<_>) = small.into_iter().partition(|&(number, ty, _)| {
+        usages[number].is_copied_at_once && !(collects && program.types.storage(ty).pointers.is_some())
+    });
+    let mut extra_arguments = 0;
+    for (number, ty, parts) in copied {
+        if extra_arguments + parts - 1 <= MOST_EXTRA_ARGUMENTS {
+            extra_arguments += parts - 1;
+            passing[number] = Passing::Value(ty);
+            reads = reads.without_param(number);
+        }
     }
     let mut results = 0;
-    for &(number, ty, parts) in small.iter().filter(|&&(number, ..)| !usages[number].is_copied_at_once) {
+    for (number, ty, parts) in referenced {
         let is_worthwhile = program.types.scalar(ty).is_some()
             || (parts <= MOST_REFERENCED_PARTS && !usages[number].is_indexed && !targets[number].has_heap());
         let others = targets[number].without_param(number);
-        if !is_worthwhile || others.meets(writes) {
+        if !is_worthwhile || extra_arguments + parts - 1 > MOST_EXTRA_ARGUMENTS || others.meets(writes) {
             continue;
         }
         if !writes.has_param(number) {
@@ -110,7 +123,10 @@ pub fn choose(program: &Program, id: ProcedureId, evidence: Evidence) -> Vec<Pas
         } else if !others.meets(reads) && results + parts <= MOST_RESULTS {
             passing[number] = Passing::ValueAndResult(ty);
             results += parts;
+        } else {
+            continue;
         }
+        extra_arguments += parts - 1;
     }
     passing
 }

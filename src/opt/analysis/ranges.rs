@@ -5,7 +5,7 @@
 //! widening and then narrowing, as in the abstract interpretation of Cousot and Cousot.
 
 use super::cfg::Cfg;
-use super::facts::{Facts, Mark};
+use super::facts::{Facts, Given, Mark};
 use super::interval::Interval;
 use crate::ir::{Binary, BlockId, Condition, Domain, ENTRY, Edge, Exit, Function, Operand, Reg, Table};
 
@@ -46,19 +46,19 @@ pub struct Ranges<'a> {
 
 impl<'a> Ranges<'a> {
     /// Takes no time. Of what loops carry, it knows only their counters.
-    pub fn rough(function: &'a Function, cfg: &'a Cfg, given: &'a [Interval]) -> Self {
+    pub fn rough(function: &'a Function, cfg: &'a Cfg, given: Given<'a>) -> Self {
         Self {
             function,
             cfg,
-            facts: Facts::new(function),
-            given,
+            facts: Facts::new(function, given.held),
+            given: given.parameters,
             params: function.blocks.values().flat_map(|block| &block.params).copied().collect(),
             flows: function.regs.beside(Flow { carried: Some(Interval::ALL), ..Flow::default() }),
             reached: Table::default(),
         }
     }
 
-    pub fn of(function: &'a Function, cfg: &'a Cfg, given: &'a [Interval]) -> Self {
+    pub fn of(function: &'a Function, cfg: &'a Cfg, given: Given<'a>) -> Self {
         let mut ranges = Self::rough(function, cfg, given);
         if !function.has_loops() {
             return ranges;

@@ -3,11 +3,11 @@
 //! Addresses are never stored, so a procedure reaches memory only as a global, through a pointer, or
 //! through a parameter. Effects spread from callees to callers, and targets from callers to callees.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use super::origins::Origins;
 use super::passing::{self, Evidence, Passing, Usage};
-use super::regions::{Origin, Regions};
+use super::regions::{LAST_PARAM, Origin, Regions};
 use crate::ir::{Function, Op, ProcedureId, Program, Service, Table};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -64,16 +64,22 @@ impl Summaries {
         let mut summaries = Self { all: program.procedures.beside(Summary::default()), reached: Vec::new() };
         summaries.scan_all(program.main, body);
         summaries.find_cycles();
-        let reached = summaries.reached.clone();
-        summaries.settle(reached.iter().rev().copied().collect(), Self::spread_effects);
-        summaries.settle(reached.iter().copied().collect(), Self::spread_targets);
-        for id in reached {
+        let mut order = summaries.postorder();
+        summaries.settle(&order, Self::spread_effects);
+        order.reverse();
+        summaries.settle(&order, Self::spread_targets);
+        for id in order {
             let Summary { usages, targets, effects, .. } = &summaries[id];
-            let evidence = Evidence { usages, targets, reads: effects.reads, writes: effects.writes };
+            let evidence =
+                Evidence { usages, targets, reads: effects.reads, writes: effects.writes, collects: effects.collects };
             summaries.all[id].passing =
                 if by_value { passing::choose(program, id, evidence) } else { vec![Passing::AsDeclared; usages.len()] };
         }
         summaries
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = ProcedureId> {
+        self.all.ids()
     }
 
     /// For each parameter of a procedure, all that it may share memory with.
@@ -163,7 +169,7 @@ impl Summaries {
     }
 
     /// Each procedure after its callees, except around a cycle.
-    fn postorder(&self) -> Vec<ProcedureId> {
+    pub fn postorder(&self) -> Vec<ProcedureId> {
         let mut is_seen = self.all.beside(false);
         let mut order = Vec::new();
         let main = self.reached[0];
@@ -182,12 +188,20 @@ impl Summaries {
         order
     }
 
-    /// Repeats a step until it names no more procedures to take it on.
-    fn settle(&mut self, mut queue: VecDeque<ProcedureId>, step: fn(&mut Self, ProcedureId) -> Vec<ProcedureId>) {
-        let mut queued = self.all.beside(true);
-        while let Some(id) = queue.pop_front() {
-            queued[id] = false;
-            queue.extend(step(self, id).into_iter().filter(|&id| !std::mem::replace(&mut queued[id], true)));
+    /// Takes a step on each procedure, and then again on those that a step has named, until none is left. In the right
+    /// order only a cycle needs more than one round.
+    fn settle(&mut self, order: &[ProcedureId], step: fn(&mut Self, ProcedureId) -> Vec<ProcedureId>) {
+        let mut rank = self.all.beside(0);
+        order.iter().enumerate().for_each(|(number, &id)| rank[id] = number);
+        let mut this_round: BTreeSet<usize> = (0..order.len()).collect();
+        while !this_round.is_empty() {
+            let mut next_round = BTreeSet::new();
+            while let Some(number) = this_round.pop_first() {
+                for named in step(self, order[number]) {
+                    if rank[named] > number { &mut this_round } else { &mut next_round }.insert(rank[named]);
+                }
+            }
+            this_round = next_round;
         }
     }
 
@@ -209,10 +223,7 @@ impl Summaries {
         let mut changed = Vec::new();
         for call in self[id].calls.clone() {
             for &(number, origin) in &call.origins {
-                let mut found = origin.regions(&outer).without_params();
-                for &(other, _) in call.origins.iter().filter(|&&(_, other)| origin.overlaps(other, &outer)) {
-                    found.add(Origin::Param(other));
-                }
+                let found = call.targets_of(origin, &outer);
                 let known = &mut self.all[call.callee].targets[number];
                 if known.union(found) != *known {
                     *known = known.union(found);
@@ -225,6 +236,19 @@ impl Summaries {
 }
 
 impl Call {
+    /// All that an argument may share memory with, in the callee's terms. `outer` has the caller's own targets.
+    fn targets_of(&self, argument: Origin, outer: &[Regions]) -> Regions {
+        // Each is compared with every other.
+        if self.origins.len() > LAST_PARAM {
+            return Regions::of(Origin::Unknown);
+        }
+        let mut found = argument.regions(outer).without_params();
+        for &(number, _) in self.origins.iter().filter(|&&(_, other)| argument.overlaps(other, outer)) {
+            found.add(Origin::Param(number));
+        }
+        found
+    }
+
     /// What some regions of the callee are to the caller.
     fn seen_by_caller(&self, regions: Regions) -> Regions {
         let mut seen = regions.without_params();

@@ -20,7 +20,8 @@ mod control {
 mod loops {
     pub mod flatten;
     pub mod hoist;
-    mod line;
+    pub mod line;
+    pub mod merge_guards;
     pub mod reduce;
     pub mod rotate;
     pub mod unroll;
@@ -49,7 +50,9 @@ mod values {
 }
 
 pub use calls::by_value::{pass_by_value, receive_by_value};
+pub use calls::inline::{Callee, Candidate, Refusal, free_slot_bytes, refusal};
 pub use cleaning::clean;
+pub use loops::line::Line;
 
 use super::scope::Pass;
 
@@ -93,6 +96,7 @@ passes! {
     UNSWITCH = "unswitch", loops::unswitch::unswitch_loops;
     HOIST = "hoist", loops::hoist::hoist_invariants;
     VERSION = "version", loops::version::version_loops;
+    MERGE_GUARDS = "merge-guards", loops::merge_guards::merge_guards;
     VECTORISE = "vectorise", loops::vectorise::vectorise_loops;
     REDUCE = "reduce", loops::reduce::reduce_strength;
     UNROLL = "unroll", loops::unroll::unroll_loops;

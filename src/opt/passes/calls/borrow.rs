@@ -18,10 +18,14 @@ use crate::ir::{Base, ENTRY, Function, Op, Place, Reg, SlotId};
 use crate::opt::analysis::{Memory, Origin, Passing};
 use crate::opt::scope::Scope;
 
+/// Each takes a look at the whole procedure.
+const MOST_COPIES: usize = 16;
+
 pub fn borrow_arguments(function: &mut Function, scope: &Scope) -> bool {
     let memory = scope.memory(function);
-    let borrowed: Vec<(SlotId, Reg)> =
-        (0..function.blocks[ENTRY].insts.len()).filter_map(|at| borrowable(function, at, &memory, scope)).collect();
+    let insts = function.blocks[ENTRY].insts.iter().enumerate();
+    let copies = insts.filter(|(_, inst)| matches!(inst.op, Op::CopyMemory { .. })).take(MOST_COPIES);
+    let borrowed: Vec<(SlotId, Reg)> = copies.filter_map(|(at, _)| borrowable(function, at, &memory, scope)).collect();
     for &(slot, param) in &borrowed {
         for block in function.blocks.values_mut() {
             block.insts.retain(|inst| !fills(&inst.op, slot));

@@ -12,6 +12,8 @@
 //!                   return
 //! ```
 
+use rustc_hash::FxHashMap;
+
 use super::splice::{calls, splice_all};
 use crate::ir::{Function, ProcedureId};
 use crate::opt::analysis::{Cfg, Loops};
@@ -45,11 +47,36 @@ pub enum Refusal {
 }
 
 /// What is known of a call, and of the room in its caller.
-pub struct Candidate {
-    pub callee: ProcedureId,
+pub struct Candidate<'a> {
+    pub callee: &'a Callee,
     pub is_frequent: bool,
     pub caller_size: usize,
     pub free_slot_bytes: u32,
+}
+
+pub struct Callee {
+    id: ProcedureId,
+    size: usize,
+    slot_bytes: u32,
+    calls_itself: bool,
+    has_loops: bool,
+    /// The instructions that a call runs, if it is small enough for that to matter.
+    work: f32,
+}
+
+impl Callee {
+    pub fn of(id: ProcedureId, scope: &Scope) -> Self {
+        let function = scope.bodies.looped(id);
+        let size = function.size();
+        let has_loops = function.has_loops();
+        let mut work = 0.0;
+        if has_loops && size <= MEDIUM {
+            let cfg = Cfg::of(function);
+            work = scope.frequencies(function, &cfg, &Loops::of(function, &cfg)).work(function);
+        }
+        let calls_itself = function.callees().any(|inner| inner == id);
+        Self { id, size, slot_bytes: function.slot_bytes(), calls_itself, has_loops, work }
+    }
 }
 
 /// Inlines one level of calls, the most frequent first.
@@ -64,16 +91,17 @@ pub fn inline_calls(function: &mut Function, scope: &Scope) -> bool {
     sites.sort_by(|a, b| frequencies[b.block].total_cmp(&frequencies[a.block]));
     let mut caller_size = function.size();
     let mut free_slot_bytes = free_slot_bytes(function);
+    let mut callees = FxHashMap::default();
     let mut chosen = Vec::new();
     for site in sites {
         // A procedure with a loop from its tail call takes in itself only within that loop.
         let is_beside_loop = site.callee == scope.procedure && loops.all.len() > 0 && loops.depth(site.block) == 0;
         let is_frequent = scope.is_frequent(frequencies[site.block]) && !is_beside_loop;
-        if refusal(&Candidate { callee: site.callee, is_frequent, caller_size, free_slot_bytes }, scope).is_none() {
-            let callee = scope.bodies.looped(site.callee);
-            caller_size += callee.size();
-            free_slot_bytes -= callee.slot_bytes();
-            chosen.push((site, callee));
+        let callee = &*callees.entry(site.callee).or_insert_with(|| Callee::of(site.callee, scope));
+        if refusal(&Candidate { callee, is_frequent, caller_size, free_slot_bytes }, scope).is_none() {
+            caller_size += callee.size;
+            free_slot_bytes -= callee.slot_bytes;
+            chosen.push((site, scope.bodies.looped(site.callee)));
         }
     }
     splice_all(function, chosen)
@@ -85,30 +113,24 @@ pub fn free_slot_bytes(function: &Function) -> u32 {
 }
 
 pub fn refusal(candidate: &Candidate, scope: &Scope) -> Option<Refusal> {
-    let &Candidate { callee: id, is_frequent, caller_size, free_slot_bytes } = candidate;
-    let callee = scope.bodies.looped(id);
-    let size = callee.size();
-    if callee.slot_bytes() > MOST_SLOT_BYTES.min(free_slot_bytes) {
+    let &Candidate { callee, is_frequent, caller_size, free_slot_bytes } = candidate;
+    let &Callee { id, size, .. } = callee;
+    if callee.slot_bytes > MOST_SLOT_BYTES.min(free_slot_bytes) {
         Some(Refusal::LargeLocals)
     } else if id == scope.procedure {
         let fits = is_frequent && caller_size + size <= FULL_OF_ITSELF && !scope.bodies.body(id).has_loops();
         (!fits).then_some(Refusal::Recursive)
-    } else if callee.callees().any(|inner| inner == id) {
+    } else if callee.calls_itself {
         Some(Refusal::Recursive)
+    } else if size > if scope.summaries[id].call_sites == 1 { MEDIUM } else { SMALL } {
+        Some(Refusal::Large)
     } else if caller_size + size > FULL {
         Some(Refusal::CallerIsFull)
-    } else if size <= TINY && !callee.has_loops() {
+    } else if size <= TINY && !callee.has_loops {
         None
     } else if !is_frequent {
         Some(Refusal::Rare)
-    } else if size > if scope.summaries[id].call_sites == 1 { MEDIUM } else { SMALL } {
-        Some(Refusal::Large)
     } else {
-        (work(callee, scope) > MUCH_WORK).then_some(Refusal::Long)
+        (callee.work > MUCH_WORK).then_some(Refusal::Long)
     }
-}
-
-fn work(callee: &Function, scope: &Scope) -> f32 {
-    let cfg = Cfg::of(callee);
-    scope.frequencies(callee, &cfg, &Loops::of(callee, &cfg)).work(callee)
 }

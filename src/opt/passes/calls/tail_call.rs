@@ -26,8 +26,8 @@
 
 use super::splice::{CallSite, calls};
 use crate::ir::{
-    Base, Binary, Block, BlockId, ENTRY, Edge, Exit, Function, Inlined, Kind, Op, Operand, Place, Site, Storage, Test,
-    Type,
+    Base, Binary, Block, BlockId, ENTRY, Edge, Exit, FrameLayout, Function, Inlined, Kind, Op, Operand, Place, Program,
+    Site, Storage, Test, Type,
 };
 use crate::opt::scope::Scope;
 
@@ -57,7 +57,7 @@ pub fn loop_tail_call(function: &mut Function, scope: &Scope) -> bool {
     // Only the slot has the count, which leaves registers for what must survive other calls.
     let rounds = out.load(Kind::Int, Place::at(Base::Slot(slot)));
     let next = out.int(Binary::Add, rounds, 1);
-    out.effect(Op::Check(Test::Depth, next, Operand::Int(0)));
+    out.effect(Op::Check(Test::Depth { limit: deepest(scope.program) }, next, Operand::Int(0)));
     out.effect(Op::SetRounds(slot, next));
     function.blocks[block].exit = Exit::Jump(Edge { target: head, arguments });
 
@@ -69,6 +69,12 @@ pub fn loop_tail_call(function: &mut Function, scope: &Scope) -> bool {
     function.blocks.push(body);
     function.renumber();
     true
+}
+
+/// Beyond what the interpreter's stack holds of the smallest frames. It has extra room for the largest one.
+fn deepest(program: &Program) -> u64 {
+    const WITHOUT_EXTRA_ROOM: u64 = 1 << 24;
+    WITHOUT_EXTRA_ROOM + 2 * program.largest_frame_bytes as u64 / u64::from(FrameLayout::HEADER_BYTES)
 }
 
 fn is_tail_call(function: &Function, id: BlockId, at: usize) -> bool {

@@ -1,12 +1,30 @@
 //! Rules that rewrite one instruction, looking at those that define its operands.
 
-use crate::ir::{Base, Binary, Op, Operand, Place, Reg, Table, Type, Unary};
+use crate::ir::{Base, Binary, Function, Op, Operand, Place, Reg, Table, Type, Unary};
 
 /// The pure instruction that defines each register, as far as it has been seen.
-pub type Defined = Table<Reg, Option<Op>>;
+pub struct Defined {
+    /// Where each is in `ops`, counting from 1.
+    numbers: Table<Reg, u32>,
+    ops: Vec<Op>,
+}
+
+impl Defined {
+    pub fn new(function: &Function) -> Self {
+        Self { numbers: function.regs.beside(0), ops: Vec::with_capacity(function.size()) }
+    }
+
+    /// A register that is newer than this table is left out.
+    pub fn add(&mut self, reg: Reg, op: &Op) {
+        if self.numbers.get(reg).is_some() {
+            self.ops.push(op.clone());
+            self.numbers[reg] = self.ops.len() as u32;
+        }
+    }
+}
 
 pub fn definition(defined: &Defined, operand: Operand) -> Option<&Op> {
-    defined.get(operand.reg()?)?.as_ref()
+    defined.ops.get(defined.numbers.get(operand.reg()?)?.checked_sub(1)? as usize)
 }
 
 /// A simpler or more usual way to compute a result of type `ty`, if there is one.

@@ -14,7 +14,7 @@
 //!   return
 //! ```
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::algebra::{self, Defined, definition};
@@ -33,9 +33,9 @@ pub fn simplify(function: &mut Function, scope: &Scope) -> bool {
         unrooted: FxHashMap::default(),
         block: BlockId(0),
         values: function.regs.ids().map(Operand::Reg).collect(),
-        defined: function.regs.beside(None),
-        computed: FxHashMap::default(),
-        decided: FxHashMap::default(),
+        defined: Defined::new(function),
+        computed: FxHashMap::with_capacity_and_hasher(function.size(), FxBuildHasher),
+        decided: FxHashMap::with_capacity_and_hasher(2 * function.blocks.len(), FxBuildHasher),
     };
     let mut folded_branch = false;
     for &id in &cfg.preorder {
@@ -46,7 +46,7 @@ pub fn simplify(function: &mut Function, scope: &Scope) -> bool {
         {
             simplifier.learn(*condition, yes.target == id);
         }
-        for inst in std::mem::take(&mut function.blocks[id].insts) {
+        for inst in function.blocks[id].take_insts() {
             let site = inst.site;
             simplifier.inst(inst, &mut Builder { site, ..function.builder(id) });
         }
@@ -121,27 +121,29 @@ impl Simplifier<'_> {
             // It may lead into the heap, and so is only shared where nothing can have moved.
             let first = *self.unrooted.entry(place).or_insert(inst.results[0]);
             self.values[inst.results[0]] = first.into();
-            self.defined[inst.results[0]] = Some(inst.op.clone());
+            self.defined.add(inst.results[0], &inst.op);
         } else if let Op::Copy(value) = inst.op {
             // The copy stays for now, since a place cannot have a constant as its base.
             self.values[inst.results[0]] = value;
-        } else if let Some(key) = self.key(&inst.op).map(|op| (op, ty)) {
+        } else if let Some(key) = self.key(&inst.op, out.regs).map(|op| (op, ty)) {
             if let Some(earlier) = self.earlier(&key).cloned() {
                 return inst.results.iter().zip(earlier).for_each(|(&reg, earlier)| self.values[reg] = earlier.into());
             }
             self.computed.insert(key, (self.block, inst.results.clone()));
-            if inst.op.is_pure() && self.defined.get(inst.results[0]).is_some() {
-                self.defined[inst.results[0]] = Some(inst.op.clone());
+            if inst.op.is_pure() {
+                self.defined.add(inst.results[0], &inst.op);
             }
         }
         out.insts.push(inst);
     }
 
     /// What makes two instructions the same, if repeating one is needless.
-    fn key(&self, op: &Op) -> Option<Op> {
+    fn key(&self, op: &Op, regs: &Table<Reg, Type>) -> Option<Op> {
         match *op {
             Op::Check(Test::RealDivisor, divisor, _) => Some(Op::Check(Test::RealDivisor, divisor, divisor)),
             Op::Check(..) => Some(op.clone()),
+            // Until a call passes its values in registers, it reads and writes them where they are.
+            Op::Call(..) if op.uses_any(|reg| regs[reg] == Type::Address) => None,
             Op::Call(callee, _) => self.summaries.is_pure(callee).then(|| op.clone()),
             _ => op.is_pure().then(|| op.clone()),
         }

@@ -56,7 +56,7 @@ pub fn convert_ifs(function: &mut Function, scope: &Scope) -> bool {
 fn find_arms(function: &Function, cfg: &Cfg, memory: &Memory, scope: &Scope) -> Table<BlockId, Option<Arm>> {
     let mut arms = function.blocks.beside(None);
     let mut motion = Motion::new(function, memory);
-    Ranges::rough(function, cfg, scope.parameter_ranges).walk(|facts, id, at| {
+    Ranges::rough(function, cfg, scope.given()).walk(|facts, id, at| {
         let block = &function.blocks[id];
         if at < block.insts.len() || !matches!(block.exit, Exit::Branch(..)) {
             return;

@@ -87,11 +87,7 @@ fn chain_from(function: &Function, cfg: &Cfg, first: BlockId) -> Vec<Case> {
     let mut chain: Vec<Case> = Case::of(function, first).into_iter().collect();
     while let Some(last) = chain.last() {
         let next = last.edge(function, false).target;
-        let block = &function.blocks[next];
-        let only_tests = next > last.block
-            && cfg.sole_predecessor(next).is_some()
-            && block.params.is_empty()
-            && block.insts.is_empty();
+        let only_tests = function.only_continues(cfg, last.block, next);
         match Case::of(function, next) {
             Some(case) if only_tests && case.tested == last.tested => chain.push(case),
             _ => break,

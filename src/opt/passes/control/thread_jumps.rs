@@ -30,7 +30,7 @@ const LONGEST_TEST: usize = 3;
 pub fn thread_jumps(function: &mut Function, scope: &Scope) -> bool {
     let cfg = Cfg::of(function);
     let mut shortcuts = Vec::new();
-    Ranges::rough(function, &cfg, scope.parameter_ranges).walk(|facts, from, at| {
+    Ranges::rough(function, &cfg, scope.given()).walk(|facts, from, at| {
         let block = &function.blocks[from];
         if at < block.insts.len() {
             return;

@@ -26,7 +26,7 @@ pub fn hoist_invariants(function: &mut Function, scope: &Scope) -> bool {
         return false;
     }
     let memory = scope.memory(function);
-    let mut ranges = Ranges::rough(function, &cfg, scope.parameter_ranges);
+    let mut ranges = Ranges::rough(function, &cfg, scope.given());
     let frequencies = scope.frequencies(function, &cfg, &loops);
     let mut motion = Motion::new(function, &memory);
     let mut targets: Table<BlockId, Vec<Option<BlockId>>> =
@@ -60,8 +60,8 @@ fn is_costly(inst: &Inst) -> bool {
 /// A target comes before its loop, so the order of the blocks keeps each definition before its uses.
 fn move_all(function: &mut Function, targets: &Table<BlockId, Vec<Option<BlockId>>>) -> bool {
     let mut changed = false;
-    for (id, targets) in targets.iter() {
-        for (inst, target) in std::mem::take(&mut function.blocks[id].insts).into_iter().zip(targets) {
+    for (id, targets) in targets.iter().filter(|(_, targets)| targets.iter().any(Option::is_some)) {
+        for (inst, target) in function.blocks[id].take_insts().into_iter().zip(targets) {
             function.blocks[target.unwrap_or(id)].insts.push(inst);
             changed |= target.is_some();
         }

@@ -41,7 +41,7 @@ pub fn carry_stored_values(function: &mut Function, scope: &Scope) -> bool {
     }
     let memory = scope.memory(function);
     let definitions = Definitions::of(function);
-    let mut ranges = Ranges::rough(function, &cfg, scope.parameter_ranges);
+    let mut ranges = Ranges::rough(function, &cfg, scope.given());
     let mut plans = Vec::new();
     Motion::new(function, &memory).before_each_loop(&mut ranges, &loops, |the_loop, destination| {
         if let Some(counted) = Counted::of(function, &definitions, the_loop).filter(|_| is_simple(the_loop)) {

@@ -37,7 +37,7 @@ pub fn promote_in_loops(function: &mut Function, scope: &Scope) -> bool {
     }
     let memory = scope.memory(function);
     let definitions = Definitions::of(function);
-    let mut ranges = Ranges::rough(function, &cfg, scope.parameter_ranges);
+    let mut ranges = Ranges::rough(function, &cfg, scope.given());
     let mut plans: Vec<(Loop, Vec<Scalar>)> = Vec::new();
     Motion::new(function, &memory).before_each_loop(&mut ranges, &loops, |the_loop, destination| {
         if the_loop.size(function) > LARGEST_LOOP || function.blocks[the_loop.header()].heat == Heat::Cold {

@@ -17,7 +17,7 @@
 //!   return
 //! ```
 
-use crate::ir::{Binary, Exit, Function, Op, Operand, Test, Type, Unary};
+use crate::ir::{Binary, Exit, Function, Op, Operand, Reg, Table, Test, Type, Unary};
 use crate::opt::analysis::{Cfg, Facts, Interval, Ranges};
 use crate::opt::scope::Scope;
 
@@ -25,7 +25,7 @@ pub fn apply_ranges(function: &mut Function, scope: &Scope) -> bool {
     let cfg = Cfg::of(function);
     let mut rewrites = Vec::new();
     let mut decisions = Vec::new();
-    Ranges::of(function, &cfg, scope.parameter_ranges).walk(|facts, id, at| {
+    Ranges::of(function, &cfg, scope.given()).walk(|facts, id, at| {
         let block = &function.blocks[id];
         match (block.insts.get(at), &block.exit) {
             (Some(inst), _) => rewrites.extend(improved(&inst.op, function, facts).map(|op| (id, at, op))),
@@ -43,6 +43,22 @@ pub fn apply_ranges(function: &mut Function, scope: &Scope) -> bool {
         function.blocks[block].exit = Exit::Jump(edge);
     }
     function.renumber();
+    fix_constant_parameters(function, scope) || changed
+}
+
+/// For a parameter that every call gives the same value.
+fn fix_constant_parameters(function: &mut Function, scope: &Scope) -> bool {
+    let mut values: Table<Reg, Operand> = function.regs.ids().map(Operand::Reg).collect();
+    let mut changed = false;
+    for (&param, range) in function.params().iter().zip(scope.parameter_ranges) {
+        if let Some(value) = range.single().filter(|_| function.regs[param] == Type::Int) {
+            values[param] = value.into();
+            changed = true;
+        }
+    }
+    if changed {
+        function.blocks.values_mut().for_each(|block| block.map_uses(|reg| values[reg]));
+    }
     changed
 }
 
