@@ -44,7 +44,7 @@ pub struct CoreMemory {
 }
 
 /// Room above the data stack's limit for what is written before the check: a header and arguments.
-const DATA_STACK_SLACK: usize = 64 << 10;
+pub const DATA_STACK_SLACK: usize = 64 << 10;
 
 impl CoreMemory {
     /// At first the whole data stack may be used.

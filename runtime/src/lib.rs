@@ -20,7 +20,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use allocator::{MeteredAllocator, Ration};
 pub use budget::{Budget, Charge};
-pub use context::{Context, CoreMemory, GLOBALS_OFFSET};
+pub use context::{Context, CoreMemory, DATA_STACK_SLACK, GLOBALS_OFFSET};
 pub use cores::Cores;
 pub use fault::Fault;
 pub use heap::{Bump, Heap, HeapOptions, HeapSize, HeapStats, Root, Roots, Run, Shape, ShapeId, Shapes, Tracer, WORD};

@@ -10,13 +10,13 @@ use rustc_hash::FxHashMap;
 use crate::interp::Point;
 use crate::ir::{BlockId, ENTRY, Function, ProcedureId, Program};
 
-/// Time is counted in the interpreter's ticks. These are about a fifth of a millisecond, and ten milliseconds.
+/// Time is counted in the interpreter's ticks. These are roughly a tenth of a millisecond, and twenty milliseconds.
 const SOON: u64 = 30;
-const AT_LAST: u64 = 2_000;
+const AT_LAST: u64 = 10_000;
 
 /// What is taken to be inlined: no loops, and few and shallow calls.
-const MOST_INSTRUCTIONS: usize = 100;
-const MOST_CALL_DEPTH: u32 = 2;
+const MOST_INSTRUCTIONS: usize = 800;
+const MOST_CALL_DEPTH: u32 = 4;
 
 #[derive(Default)]
 pub(super) struct Patience {

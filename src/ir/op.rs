@@ -74,6 +74,11 @@ impl Op {
         matches!(self, Self::Copy(_) | Self::Unary(..) | Self::Binary(..) | Self::Select(..) | Self::Address(_))
     }
 
+    /// Whether machine code always leaves its function for it. An allocation only does when there is no room.
+    pub fn is_call(&self) -> bool {
+        matches!(self, Self::Call(..) | Self::Interpret(_) | Self::Service(..))
+    }
+
     /// Whether objects can move during it, for all that it shows by itself.
     pub fn may_collect(&self) -> bool {
         matches!(self, Self::Call(..) | Self::Interpret(_) | Self::New(_) | Self::Service(Service::Collect, _))

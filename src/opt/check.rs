@@ -104,10 +104,11 @@ fn fits_its_variable(function: &Function, inst: &Inst, place: Place, scope: &Sco
     place.extent(bytes).is_none_or(|extent| extent.start >= 0 && extent.end <= size.into())
 }
 
-/// Whether the address of a place may be shown to the collector: its requirements keep it inside its object.
+/// Whether the address of a place is no trouble to the collector: it is in a variable, or its requirements keep it
+/// inside its object.
 fn is_rooted(function: &Function, place: Place) -> bool {
-    place.base_reg().is_none_or(|base| function.regs[base].is_reference())
-        && (place.scale == 0 || place.valid.is_some())
+    let has_bounds = place.scale == 0 || place.valid.is_some();
+    place.base_reg().is_none_or(|base| function.regs[base].is_reference() && has_bounds)
 }
 
 fn has_type(function: &Function, operand: Operand, ty: Type) -> bool {

@@ -115,7 +115,6 @@ impl Optimiser {
         let parameter_ranges: Vec<_> = regs.iter().map(|reg| reg.map_or(Interval::ALL, |reg| ranges[reg])).collect();
         prepare::fix_unchanging(&mut function, variables.unwrap_or_default());
         self.convert_to_ssa(&mut function);
-        let declared_slots = function.slots.len();
         passes::pass_by_value(&mut function, &self.program, self.summaries());
 
         let scope = Scope { parameter_ranges: &parameter_ranges, ..self.scope(id) };
@@ -125,7 +124,8 @@ impl Optimiser {
             pipeline::simplify_locals(&mut runner);
         }
         pipeline::optimise(&mut runner, self.at_most(Effort::Full));
-        Some(self.finish(id, runner.finish(), declared_slots, Some(inputs)))
+        // The interpreted frame stays on the data stack, so none of the slots may go there again.
+        Some(self.finish(id, runner.finish(), 0, Some(inputs)))
     }
 
     /// A function that calls a compiled procedure with the arguments in an interpreted frame.

@@ -10,6 +10,9 @@ use crate::ir::{
     Type,
 };
 
+/// Any further jumps back to one instruction share a header, as deep nesting is slow to analyse.
+const MOST_HEADERS: usize = 8;
+
 /// Gives loops that start at the same instruction a header each. The innermost keeps the old one.
 pub fn separate_loops(function: &mut Function) {
     let mut sources = function.blocks.beside(Vec::new());
@@ -28,8 +31,10 @@ pub fn separate_loops(function: &mut Function) {
                 .for_each(|edge| edge.target = to);
         };
         // The later a jump back, the more it encloses.
-        for &latch in latches.iter().skip(1) {
-            outermost = function.block_like(head, Exit::Jump(outermost.into()));
+        for (number, &latch) in latches.iter().enumerate().skip(1) {
+            if number < MOST_HEADERS {
+                outermost = function.block_like(head, Exit::Jump(outermost.into()));
+            }
             redirect(function, latch, outermost);
         }
         entries.iter().for_each(|&from| redirect(function, from, outermost));

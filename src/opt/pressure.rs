@@ -6,8 +6,10 @@
 use super::analysis::{Frequencies, Loops};
 use crate::ir::{Block, BlockId, Function, Liveness, Reg, Table, Type};
 
-/// A value that costs more loads and stores than this, for each run of the crowded block, is left to Cranelift.
-const MOST_ACCESSES: f32 = 2.5;
+/// A value is left to Cranelift if it costs more loads and stores than this for each run of the crowded block, and
+/// also for each round of its loop. A crowd in a rare block makes Cranelift spill on the usual path too.
+const MOST_ACCESSES_PER_RUN: f32 = 2.5;
+const MOST_ACCESSES_PER_ROUND: f32 = 1.5;
 
 /// `registers` is how many integers and addresses the machine can hold beside its temporaries.
 pub fn choose_for_memory(
@@ -27,7 +29,9 @@ pub fn choose_for_memory(
         let mut crowd = largest_crowd(&function.blocks[id], &liveness, wants_register);
         let excess = crowd.len().saturating_sub(registers);
         crowd.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
-        for &reg in crowd[..excess].iter().filter(|&&reg| costs[reg] <= MOST_ACCESSES * frequencies[id]) {
+        let rounds = loops.around(id).next().map_or(0.0, |the_loop| frequencies[the_loop.header()]);
+        let most = (MOST_ACCESSES_PER_RUN * frequencies[id]).max(MOST_ACCESSES_PER_ROUND * rounds);
+        for &reg in crowd[..excess].iter().filter(|&&reg| costs[reg] <= most) {
             is_in_memory[reg] = true;
         }
     }

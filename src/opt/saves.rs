@@ -206,7 +206,7 @@ impl Saves {
 
 /// An allocation calls only when there is no room, so its stores and loads lie on that rare path.
 fn always_calls(inst: &Inst) -> bool {
-    matches!(inst.op, Op::Call(..) | Op::Interpret(_) | Op::Service(..))
+    inst.op.is_call()
 }
 
 /// An instruction that only reads some registers.

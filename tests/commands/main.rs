@@ -7,6 +7,7 @@ mod hardship;
 mod json;
 mod limits;
 mod memory;
+mod passes;
 mod refusals;
 mod reports;
 mod stopping;

@@ -6,16 +6,20 @@
 
 use cranelift_codegen::ir::{AbiParam, Signature};
 use cranelift_codegen::isa::CallConv;
-use lucajit_runtime::WORD;
+use lucajit_runtime::{DATA_STACK_SLACK, WORD};
 
 use super::machine_type;
 use crate::ir::{Program, Type};
 use crate::jit::stubs;
+use crate::lvm::limits;
 use crate::opt::Convention;
 
 /// What Cranelift's `tail` convention has on every processor.
 const INTEGER_REGISTERS: usize = 6;
 const REAL_REGISTERS: usize = 8;
+
+// They are written before any check, so there must be room above the limit. The optimiser adds only a few.
+const _: () = assert!(2 * limits::FORMALS * WORD <= DATA_STACK_SLACK);
 
 /// For each parameter, its offset from the top of the data stack, unless it has a register.
 pub(super) fn offsets_in_memory(params: impl IntoIterator<Item = Type>) -> Vec<Option<i32>> {

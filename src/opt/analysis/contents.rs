@@ -24,7 +24,7 @@ impl Contents {
             self.retain(|scalar, _| !memory.may_write(&inst.op, scalar));
         }
         // A value that is kept across a call is spilled, and reloading it is no better.
-        if matches!(inst.op, Op::Call(..) | Op::Service(..)) {
+        if inst.op.is_call() {
             self.retain(|_, value| value.reg().is_none());
         }
         match inst.op {

@@ -70,6 +70,12 @@ impl Frequencies {
         self.rounds[the_loop.header()]
     }
 
+    pub fn calls_per_round(&self, function: &Function, the_loop: &Loop) -> f32 {
+        let calls = |id: BlockId| function.blocks[id].insts.iter().filter(|inst| inst.op.is_call()).count() as f32;
+        the_loop.blocks.iter().map(|&id| self[id] * calls(id)).sum::<f32>()
+            / self[the_loop.header()].max(f32::MIN_POSITIVE)
+    }
+
     /// The instructions that one call is expected to run.
     pub fn work(&self, function: &Function) -> f32 {
         function.blocks.iter().map(|(id, block)| self[id] * (block.insts.len() + 1) as f32).sum()

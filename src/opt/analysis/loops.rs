@@ -2,7 +2,7 @@
 
 use super::cfg::Cfg;
 use super::definitions::Definitions;
-use crate::ir::{BlockId, Edge, Function, Heat, Inst, LoopId, Op, Operand, Reg, Table};
+use crate::ir::{BlockId, Edge, Function, Heat, Inst, LoopId, Operand, Reg, Table};
 
 /// Loops inside more than this many others are not looked at, since each block is listed once per loop.
 const DEEPEST: usize = 24;
@@ -84,7 +84,7 @@ impl Loop {
     }
 
     pub fn has_calls(&self, function: &Function) -> bool {
-        self.insts(function).any(|inst| matches!(inst.op, Op::Call(..) | Op::Service(..) | Op::Interpret(_)))
+        self.insts(function).any(|inst| inst.op.is_call())
     }
 
     pub fn defines(&self, reg: Reg, definitions: &Definitions) -> bool {

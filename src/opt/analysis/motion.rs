@@ -31,22 +31,28 @@ pub struct Motion<'a> {
     /// The block that will define each register, and its type, once the moves so far are made.
     homes: Table<Reg, Option<BlockId>>,
     pub types: Table<Reg, Type>,
-    /// Whether a register is used for anything but to load and store through it.
-    escapes: Table<Reg, bool>,
+    /// For each address, the blocks that load and store through it. `None` if it has any other use.
+    accessed_in: Table<Reg, Option<Vec<BlockId>>>,
 }
 
 impl<'a> Motion<'a> {
     pub fn new(function: &'a Function, memory: &'a Memory<'a>) -> Self {
         let mut homes = function.regs.beside(None);
-        let mut escapes = function.regs.beside(false);
+        let mut accessed_in = function.regs.beside(Some(Vec::new()));
         for (id, block) in function.blocks.iter() {
             block.defined().for_each(|reg| homes[reg] = Some(id));
-            block.exit.each_use(|reg| escapes[reg] = true);
-            for inst in block.insts.iter().filter(|inst| !matches!(inst.op, Op::Load(..) | Op::Store(..))) {
-                inst.op.each_use(|reg| escapes[reg] = true);
+            block.exit.each_use(|reg| accessed_in[reg] = None);
+            for inst in &block.insts {
+                let (Op::Load(_, place) | Op::Store(_, place, _)) = inst.op else {
+                    inst.op.each_use(|reg| accessed_in[reg] = None);
+                    continue;
+                };
+                if let Some(base) = place.base_reg().filter(|&base| function.regs[base] == Type::Address) {
+                    accessed_in[base].iter_mut().for_each(|blocks| blocks.push(id));
+                }
             }
         }
-        Self { function, memory, homes, types: function.regs.clone(), escapes }
+        Self { function, memory, homes, types: function.regs.clone(), accessed_in }
     }
 
     /// Visits the end of each loop's preheader, outer loops first. The visitor goes through the loop in order.
@@ -111,7 +117,7 @@ pub struct Destination<'d, 'm, 'f> {
 impl Destination<'_, '_, '_> {
     /// May this instruction, which stands in the block `from`, move here?
     pub fn verdict(&self, from: BlockId, inst: &Inst) -> Verdict {
-        let Motion { memory, types, escapes, .. } = &*self.motion;
+        let Motion { memory, types, .. } = &*self.motion;
         let is_certain = self.is_certain_in(from);
         let can_repeat = match inst.op {
             Op::Check(..) => is_certain,
@@ -132,8 +138,8 @@ impl Destination<'_, '_, '_> {
             // It would keep an object alive for longer, or outlive a collection without being a root.
             Some(_) if self.collects => Verdict::Stays,
             Some(result) if is_certain || types[result] != Type::Address => Verdict::Moves,
-            Some(result) if escapes[result] => Verdict::Stays,
-            Some(_) => Verdict::MovesUnrooted,
+            Some(result) if self.is_only_accessed_in_source(result) => Verdict::MovesUnrooted,
+            Some(_) => Verdict::Stays,
         }
     }
 
@@ -163,6 +169,12 @@ impl Destination<'_, '_, '_> {
 
     fn is_certain_in(&self, from: BlockId) -> bool {
         self.is_certain && from == self.source[0]
+    }
+
+    /// Beyond those blocks something may collect.
+    fn is_only_accessed_in_source(&self, address: Reg) -> bool {
+        let accessed_in = self.motion.accessed_in[address].as_ref();
+        accessed_in.is_some_and(|blocks| blocks.iter().all(|block| self.source.binary_search(block).is_ok()))
     }
 
     fn has(&self, reg: Reg) -> bool {

@@ -174,6 +174,10 @@ impl Plan {
     }
 
     fn is_worthwhile(&self, chance: Chance) -> bool {
+        // A bare move costs no more than its branch, and the profile may only have seen an edge of the data.
+        if self.pure.is_empty() && self.stores.is_empty() {
+            return true;
+        }
         let loads = self.pure.iter().any(|inst| matches!(inst.op, Op::Load(..)));
         if chance.is_measured {
             chance.of_rarer_edge() > if loads { UNPREDICTABLE } else { PREDICTABLE }

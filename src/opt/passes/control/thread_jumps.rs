@@ -59,7 +59,7 @@ fn can_be_copied(function: &Function, cfg: &Cfg, id: BlockId) -> bool {
     let block = &function.blocks[id];
     matches!(block.exit, Exit::Branch(..))
         && cfg.predecessors[id].len() > 1
-        && cfg.predecessors[id].iter().all(|&from| from < id)
+        && cfg.predecessors[id].last().is_some_and(|&latest| latest < id)
         && block.exit.targets().all(|target| target > id)
         && block.insts.len() <= LONGEST_TEST
         && block.insts.iter().all(|inst| inst.op.is_pure() || matches!(inst.op, Op::Load(..) | Op::Store(..)))

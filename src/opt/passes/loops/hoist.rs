@@ -20,6 +20,9 @@ use crate::ir::{BlockId, Function, Heat, Inst, Op, Table};
 use crate::opt::analysis::{Motion, Ranges, Verdict};
 use crate::opt::scope::Scope;
 
+/// Calls in a round.
+const RARE_CALLS: f32 = 0.25;
+
 pub fn hoist_invariants(function: &mut Function, scope: &Scope) -> bool {
     let (cfg, loops) = function.add_preheaders();
     if loops.all.len() == 0 {
@@ -32,8 +35,8 @@ pub fn hoist_invariants(function: &mut Function, scope: &Scope) -> bool {
     let mut targets: Table<BlockId, Vec<Option<BlockId>>> =
         function.blocks.values().map(|block| vec![None; block.insts.len()]).collect();
     motion.before_each_loop(&mut ranges, &loops, |the_loop, destination| {
-        // Few registers survive a call, and reloading a spilled value costs as much as a simple instruction.
-        let only_if_costly = the_loop.has_calls(function);
+        // No register survives a call, and loading a value again costs as much as a simple instruction.
+        let only_if_costly = frequencies.calls_per_round(function, the_loop) > RARE_CALLS;
         for &id in &the_loop.blocks {
             let block = &function.blocks[id];
             let is_frequent = block.heat != Heat::Cold && frequencies[id] >= frequencies[the_loop.preheader];

@@ -21,17 +21,18 @@ use crate::opt::scope::Scope;
 pub fn multiply_out_scales(function: &mut Function, _: &Scope) -> bool {
     let mut changed = false;
     function.rewrite(|mut inst, out| {
-        // The bounds of the index are lost, and an address that may be a root needs them.
-        if inst.result().is_none_or(|result| out.regs[result] != Type::Address) {
-            inst.op.each_place_mut(|place| {
-                if let Some(index) = place.index.filter(|_| !place.has_machine_scale()) {
-                    let bytes =
-                        out.value(Type::Int, Op::Binary(Binary::Mul, index.into(), i64::from(place.scale).into()));
-                    *place = Place { index: Some(bytes), scale: 1, valid: None, ..*place };
-                    changed = true;
-                }
-            });
-        }
+        let may_be_root = inst.result().is_some_and(|result| out.regs[result] == Type::Address);
+        inst.op.each_place_mut(|place| {
+            // The bounds of the index are lost, and an address that may lead into the heap needs them.
+            if let Some(index) = place.index
+                && !place.has_machine_scale()
+                && !(may_be_root && place.base_reg().is_some())
+            {
+                let bytes = out.value(Type::Int, Op::Binary(Binary::Mul, index.into(), i64::from(place.scale).into()));
+                *place = Place { index: Some(bytes), scale: 1, valid: None, ..*place };
+                changed = true;
+            }
+        });
         out.insts.push(inst);
     });
     changed

@@ -74,12 +74,12 @@ fn by_constant(op: Binary, a: Operand, divisor: i64, out: &mut Builder) -> Opera
         }
         (_, Some(_)) if op.is_remainder() => return out.int(And, a, divisor - 1),
         (_, Some(exponent)) => out.int(ShiftRight, a, exponent),
-        (DivNarrow | ModNarrow, None) => {
+        (DivNarrow | ModNarrow, None) if divisor <= i32::MAX.into() => {
             let shift = 32 + i64::from(divisor.ilog2());
             let product = out.int(Mul, a, (1u64 << shift).div_ceil(divisor as u64) as i64);
             out.int(ShiftRightUnsigned, product, shift)
         }
-        (DivUnsigned | ModUnsigned, None) => natural_quotient(a, divisor, out),
+        (DivUnsigned | ModUnsigned | DivNarrow | ModNarrow, None) => natural_quotient(a, divisor, out),
         (Div | Mod, None) => {
             let (multiplier, shift) = reciprocal(divisor);
             let high = out.int(MulHigh, a, multiplier as i64);
