@@ -8,7 +8,10 @@
 //! 0x4c  done:                            0x49  done:
 //! ```
 //!
-//! Cranelift does not align loops, and a short one runs at half speed when it straddles a cache line.
+//! Cranelift does not align loops, and a short one runs at half speed when it straddles a cache line. The padding
+//! need not stand right before its loop, so it goes where it is run through least often.
+
+use std::ops::RangeInclusive;
 
 use smallvec::{SmallVec, smallvec};
 
@@ -44,14 +47,17 @@ impl Jump {
     }
 }
 
+/// Where a loop's blocks are in the sequence.
+type LoopPositions = RangeInclusive<usize>;
+
 pub struct Placed {
     pub block: BlockIndex,
     pub jumps: SmallVec<[Jump; 2]>,
     item_bytes: usize,
     /// Whether the block before it runs on into it.
     is_fallen_into: bool,
-    /// If an innermost loop starts here, the position of its last block.
-    loop_end: Option<usize>,
+    /// The innermost loop that is aligned by padding before this block.
+    pads_for: Option<LoopPositions>,
 }
 
 impl Placed {
@@ -85,9 +91,10 @@ impl Placement {
     fn assign_offsets(&mut self) {
         let mut offset = 0;
         for (position, placed) in self.sequence.iter().enumerate() {
-            if let Some(last) = placed.loop_end {
-                let loop_bytes = self.sequence[position..=last].iter().map(Placed::bytes).sum();
-                offset += padding(offset, loop_bytes, placed.is_fallen_into);
+            if let Some(aligned) = &placed.pads_for {
+                let bytes_before: usize = self.sequence[position..*aligned.start()].iter().map(Placed::bytes).sum();
+                let loop_bytes = self.sequence[aligned.clone()].iter().map(Placed::bytes).sum();
+                offset += padding(offset + bytes_before, loop_bytes, placed.is_fallen_into);
             }
             self.offsets[placed.block] = offset;
             offset += placed.bytes();
@@ -115,8 +122,7 @@ fn sequence(routine: &Routine, Arrangement { order, closes_loop }: &Arrangement)
     let mut sequence: Vec<Placed> = Vec::with_capacity(order.len());
     let mut positions = vec![None; routine.blocks.len()];
     let mut is_fallen_into = true;
-    // A loop is innermost if no other jump back comes between its head and its own.
-    let mut after_last_loop = 0;
+    let mut loops = Vec::new();
     for (position, &index) in order.iter().enumerate() {
         positions[index] = Some(position);
         let block = &routine.blocks[index];
@@ -125,18 +131,45 @@ fn sequence(routine: &Routine, Arrangement { order, closes_loop }: &Arrangement)
         let falls_through =
             matches!(block.exit, Exit::Jump(_) | Exit::Branch(..)) && jumps.iter().all(|jump| jump.condition.is_some());
         let item_bytes = block.items.iter().map(|item| item.bytes().len()).sum();
-        sequence.push(Placed { block: index, jumps, item_bytes, is_fallen_into, loop_end: None });
+        sequence.push(Placed { block: index, jumps, item_bytes, is_fallen_into, pads_for: None });
         is_fallen_into = falls_through;
         if let Some(head) = head
             && closes_loop[index]
         {
-            if head >= after_last_loop {
-                sequence[head].loop_end = Some(position);
-            }
-            after_last_loop = position + 1;
+            loops.push(head..=position);
         }
     }
+    choose_padding_places(&mut sequence, &loops);
     sequence
+}
+
+/// `loops` is in the order of their ends.
+fn choose_padding_places(sequence: &mut [Placed], loops: &[LoopPositions]) {
+    let depths = loops_across(sequence.len(), loops);
+    let mut after_last_loop = 0;
+    for positions in loops {
+        // A loop is innermost if no other jump back comes between its head and its own.
+        let head = *positions.start();
+        let earliest = after_last_loop.max(1);
+        let how_often_run = |&place: &usize| if sequence[place].is_fallen_into { depths[place] + 1 } else { 0 };
+        if let Some(place) = (earliest..=head).rev().min_by_key(how_often_run) {
+            sequence[place].pads_for = Some(positions.clone());
+        }
+        after_last_loop = positions.end() + 1;
+    }
+}
+
+/// For each position, how many loops hold both it and the one before.
+fn loops_across(length: usize, loops: &[LoopPositions]) -> Vec<isize> {
+    let mut depths = vec![0; length + 1];
+    for positions in loops {
+        depths[positions.start() + 1] += 1;
+        depths[positions.end() + 1] -= 1;
+    }
+    for position in 1..length {
+        depths[position] += depths[position - 1];
+    }
+    depths
 }
 
 /// `positions` has the blocks up to this one.

@@ -234,6 +234,13 @@ fn a_loop_does_not_straddle_a_line() {
 }
 
 #[test]
+fn an_inner_loop_is_aligned_outside_the_outer_one() {
+    // outer: neg rax; inner: dec rdi; jne inner; dec rsi; jne outer; ret
+    let aligned = listing(&polished(&format!("{} 48f7d8 48ffcf 75fb 48ffce 75f3 c3", "90".repeat(58))));
+    assert!(aligned.ends_with("neg rax; dec rdi; jne 0x40; dec rsi; jne 0x3d; ret"), "{aligned}");
+}
+
+#[test]
 fn constants_stay_aligned() {
     // mov rcx, r15; movsd xmm0, [0x10]; ret
     let moved = polished("4c89f9 f20f100505000000 c3 | 00000000aabbccdd");
