@@ -91,7 +91,7 @@ fn what_is_no_program_is_named() {
         folder.run(&format!("{command} absent.luc")).told(2, "cannot read absent.luc: No such file");
         folder.run(&format!("{command} .")).told(2, "cannot read .: Is a directory");
         folder.run(&format!("{command} < .")).told(2, "cannot read <stdin>: Is a directory");
-        folder.run(&format!("{command} image")).told(3, "image:1:");
+        folder.run(&format!("{command} image")).told(3, "image: error: syntax error: this looks like a binary file");
         for empty in ["empty.luc", "blank.lvm", "< /dev/null", "<&-"] {
             folder.run(&format!("{command} {empty}")).told(3, "the program is empty");
         }

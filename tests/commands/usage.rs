@@ -57,7 +57,7 @@ fn a_piped_program_starts_before_its_input_ends() {
 fn the_language_comes_from_the_option_then_the_extension_then_the_text() {
     let folder = Folder::new().with("p.txt", "(* Luca *) PROGRAM P; BEGIN WRITE 7; END.");
     folder.run("lucajit p.txt; lucajit < p.txt; lc p.txt > code; lucajit code").wrote("777");
-    folder.run("cp p.txt p.lvm; lucajit p.lvm").told(3, "p.lvm:1:2: error: syntax error");
+    folder.run("cp p.txt p.lvm; lucajit p.lvm").told(3, "p.lvm: error: syntax error: this looks like Luca source");
     folder.run("lucajit --lang=luca p.lvm").wrote("7");
 }
 
