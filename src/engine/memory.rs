@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use lucajit_runtime::{
-    Budget, Charge, Context, CoreMemory, Fault, GRANULE, Mapping, SMALL_STACK_BYTES, Stack, WORD, os,
+    Budget, Charge, Context, CoreMemory, Fault, GRANULE, HUGE_PAGE, Mapping, SMALL_STACK_BYTES, Stack, WORD, os,
 };
 
 use super::tiering::COMPILER_STACK_BYTES;
@@ -44,12 +44,16 @@ impl<'a> Memory<'a> {
         // A procedure with large locals may be active twice: interpreted, and inlined or compiled.
         let large_frames = 2 * program.largest_frame_bytes;
         let mut data_stack_bytes = (DATA_STACK_BYTES / cores).max(LEAST_DATA_STACK_BYTES);
+        // Small frames can use that room too, so the native stack follows, within reason.
+        let mut native_extra = NATIVE_PER_DATA * large_frames.min(data_stack_bytes) / HUGE_PAGE * HUGE_PAGE;
         let mut compiler_bytes = usize::MAX;
         if let Some(left) = os::address_space_left() {
             let rounding = 8 * GRANULE;
             let fixed = variables.bytes() + cores * (large_frames + STACK_SLACK + SMALL_STACK_BYTES + rounding);
             let shares = Shares::of(left.checked_sub(fixed).ok_or(Fault::AddressSpaceFull)?, cores, data_stack_bytes);
-            (data_stack_bytes, compiler_bytes) = (shares.data_stack, shares.compiler);
+            data_stack_bytes = shares.data_stack;
+            native_extra = 0;
+            compiler_bytes = shares.compiler;
             budget.fit_address_space(shares.heaps);
         }
 
@@ -64,8 +68,9 @@ impl<'a> Memory<'a> {
         for _ in 0..cores {
             let core = |bytes| CoreMemory::new(program.globals_bytes, bytes + large_frames, has_huge_pages);
             memory.cores.push(with_less_if_refused(data_stack_bytes, core)?);
-            let stack =
-                with_less_if_refused(data_stack_bytes, |bytes| Stack::new(NATIVE_PER_DATA * bytes + STACK_SLACK))?;
+            let stack = with_less_if_refused(data_stack_bytes, |bytes| {
+                Stack::new(NATIVE_PER_DATA * bytes + native_extra + STACK_SLACK)
+            })?;
             if has_huge_pages {
                 stack.prefer_huge_pages();
             }

@@ -11,7 +11,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, PoisonError, RwLock, RwLockReadGuard};
 use std::time::{Duration, Instant};
 
-use lucajit_runtime::os::Thread;
+use lucajit_runtime::os::{self, Thread};
 use lucajit_runtime::{Ration, Stop, locked};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,6 +25,10 @@ pub(super) const COMPILER_STACK_BYTES: usize = 16 << 20;
 const BACKGROUND_BYTES: usize = 1 << 30;
 const LEAST_BYTES: usize = 1 << 20;
 const BACKGROUND_TIME: Duration = Duration::from_secs(10);
+
+/// The user who asks for the whole program is more patient, and gives it up to this part of the machine's memory.
+const WHOLE_PROGRAM_TIME: Duration = Duration::from_secs(60);
+const WHOLE_PROGRAM_PART: usize = 4;
 
 /// How often a caller that waits for code looks whether it should go on waiting.
 const WAIT_PERIOD: Duration = Duration::from_millis(5);
@@ -84,7 +88,11 @@ struct State {
 
 impl Tiering {
     pub fn new(program: Arc<Program>, settings: Settings, tier: Tier, memory_bytes: usize, started: Instant) -> Self {
-        let memory_bytes = if tier == Tier::Jit { memory_bytes } else { memory_bytes.min(BACKGROUND_BYTES) };
+        let most_bytes = match tier {
+            Tier::Jit => os::physical_memory().map_or(usize::MAX, |bytes| bytes / WHOLE_PROGRAM_PART),
+            _ => BACKGROUND_BYTES,
+        };
+        let memory_bytes = memory_bytes.min(most_bytes);
         let code_bytes = (memory_bytes / 8).min(jit::MOST_CODE_BYTES);
         let no_jit = (memory_bytes < LEAST_BYTES).then(|| "too little memory for the compiler".to_owned());
         Self {
@@ -157,11 +165,14 @@ impl Tiering {
         Status::Pending
     }
 
-    /// Gives up on a compiler that has spent its memory or its time. The user who asks for the whole program waits for it.
+    /// Gives up on a compiler that has spent its memory or its time.
     fn enforce_budget(&self, state: &mut State) {
+        let is_late = |(unit, since): (Unit, Instant)| {
+            since.elapsed() > if unit == Unit::WholeProgram { WHOLE_PROGRAM_TIME } else { BACKGROUND_TIME }
+        };
         if self.ration.is_revoked() {
             state.no_jit.get_or_insert_with(|| "the compiler ran out of memory".to_owned());
-        } else if matches!(state.working, Some((Unit::From(..), since)) if since.elapsed() > BACKGROUND_TIME) {
+        } else if state.working.is_some_and(is_late) {
             state.no_jit = Some("the compiler ran out of time".to_owned());
             self.ration.revoke();
         }

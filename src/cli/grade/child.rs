@@ -106,7 +106,7 @@ impl Launcher {
             seconds: outcome["seconds"].as_f64().unwrap_or_default(),
             peak_bytes: outcome["peak_bytes"].as_u64().unwrap_or_default(),
             error,
-            difference: Difference::between(&expected, &output).filter(|_| has_run),
+            difference: Difference::from_file(&expected, &output).filter(|_| has_run),
         })
     }
 }

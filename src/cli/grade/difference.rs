@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Write};
 
+use encoding_rs::Encoding;
+
 /// Of a long line, this many bytes are shown before the difference, and this many in all.
 const BYTES_BEFORE: usize = 20;
 const BYTES_SHOWN: usize = 60;
@@ -15,7 +17,12 @@ pub struct Difference {
 }
 
 impl Difference {
-    pub fn between(expected: &[u8], found: &[u8]) -> Option<Self> {
+    /// The file may also have been saved as Windows does it, which no student can be blamed for.
+    pub fn from_file(file: &[u8], found: &[u8]) -> Option<Self> {
+        if file == found { None } else { Self::between(&without_windows_habits(file), found) }
+    }
+
+    fn between(expected: &[u8], found: &[u8]) -> Option<Self> {
         if expected == found {
             return None;
         }
@@ -41,6 +48,19 @@ impl fmt::Display for Difference {
         let quoted = |line: &Option<String>| line.as_ref().map_or("the end".to_owned(), |line| format!("`{line}`"));
         write!(f, "output line {}: expected {}, found {}", self.line, quoted(&self.expected), quoted(&self.found))
     }
+}
+
+/// Follows a byte-order mark, and drops a carriage return before a line feed.
+fn without_windows_habits(file: &[u8]) -> Vec<u8> {
+    let decoded = Encoding::for_bom(file).map(|(encoding, _)| encoding.decode_with_bom_removal(file).0);
+    let mut plain = Vec::new();
+    for &byte in decoded.as_deref().map_or(file, str::as_bytes) {
+        if byte == b'\n' && plain.last() == Some(&b'\r') {
+            plain.pop();
+        }
+        plain.push(byte);
+    }
+    plain
 }
 
 fn escaped(bytes: &[u8]) -> String {
@@ -78,6 +98,14 @@ mod tests {
         assert_eq!(shown("a\n", "a"), r"output line 1: expected `a\n`, found `a`");
         assert_eq!(shown("a\r\n", "a\n"), r"output line 1: expected `a\r`, found `a`");
         assert_eq!(shown("é", b"\x1b\xff"), r"output line 1: expected `é`, found `\u{1b}\xff`");
+    }
+
+    #[test]
+    fn a_file_from_windows_is_understood() {
+        for file in [&b"1\r\n"[..], b"\xef\xbb\xbf1\n", b"\xff\xfe1\0\r\0\n\0"] {
+            assert!(Difference::from_file(file, b"1\n").is_none() && Difference::from_file(file, file).is_none());
+            assert_eq!(Difference::from_file(file, b"2\n").unwrap().expected.unwrap(), "1");
+        }
     }
 
     #[test]
