@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::os::{Inspector, page_size};
+use crate::os::Inspector;
 
 pub(super) const MAP_WITHOUT_SWAP: libc::c_int = libc::MAP_NORESERVE;
 
@@ -47,9 +47,9 @@ pub fn peak_memory() -> Option<usize> {
 }
 
 /// What counts against `ulimit -v`, and what against `ulimit -d`.
-pub(super) fn mapped_and_data_bytes() -> Option<[usize; 2]> {
+pub(super) fn mapped_and_data_pages() -> Option<[usize; 2]> {
     let text = fs::read_to_string("/proc/self/statm").ok()?;
-    let field = |number| Some(text.split_whitespace().nth(number)?.parse::<usize>().ok()? * page_size());
+    let field = |number| text.split_whitespace().nth(number)?.parse().ok();
     Some([field(0)?, field(5)?])
 }
 

@@ -66,6 +66,6 @@ pub fn address_space_left() -> Option<usize> {
     if limits == [None, None] {
         return None;
     }
-    let used = flavour::mapped_and_data_bytes().unwrap_or_default();
+    let used = flavour::mapped_and_data_pages().unwrap_or_default().map(|pages| pages * page_size());
     limits.into_iter().zip(used).filter_map(|(limit, used)| Some(limit?.saturating_sub(used))).min()
 }

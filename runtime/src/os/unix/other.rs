@@ -19,7 +19,7 @@ pub fn peak_memory() -> Option<usize> {
     Some(super::process::usage().ru_maxrss as usize * unit)
 }
 
-pub(super) fn mapped_and_data_bytes() -> Option<[usize; 2]> {
+pub(super) fn mapped_and_data_pages() -> Option<[usize; 2]> {
     None
 }
 
