@@ -81,7 +81,7 @@ impl Atlas {
             line if self.is_bytecode => {
                 format!("{}:{}, source line {line}", self.file_name(), self.file_line(instruction))
             }
-            0 => "the library".to_owned(),
+            0 => self.file_name().to_owned(),
             line => format!("{}:{line}", self.file_name()),
         }
     }
@@ -145,7 +145,7 @@ impl Atlas {
     /// An instruction without a line belongs to the line before it.
     fn find_lines(&mut self, procedure: SymbolId) {
         let mut line = 0;
-        for instruction in self.body_start(procedure)..self.code_of(procedure).end {
+        for instruction in self.statements_of(procedure) {
             if self.line(instruction) != 0 {
                 line = self.line(instruction);
             }
@@ -153,18 +153,31 @@ impl Atlas {
         }
     }
 
-    /// A procedure may start by moving its parameters elsewhere, and they cannot be shown before that.
-    fn body_start(&self, procedure: SymbolId) -> u32 {
+    /// A procedure's code without what its heading stands for, such as moving parameters to where they are shown.
+    fn statements_of(&self, procedure: SymbolId) -> Range<u32> {
         let code = self.code_of(procedure);
+        let whole = code.start + 1..code.end;
+        if self.is_bytecode {
+            return whole;
+        }
         let formals = self.formals(procedure);
         let is_moved = |formal: &Variable| {
             !self.plan.name(formal.symbol).starts_with('$') && self.variable_for(formal.symbol).is_none()
         };
-        if self.is_bytecode || !formals.iter().any(is_moved) {
-            return code.start + 1;
+        let mut heading_end = 0;
+        if formals.iter().any(is_moved) {
+            heading_end = formals.iter().map(|formal| self.plan.module.symbols[formal.symbol].line).max().unwrap_or(0);
         }
-        let heading_end = formals.iter().map(|formal| self.plan.module.symbols[formal.symbol].line).max().unwrap_or(0);
-        (code.start + 1..code.end).find(|&at| self.line(at) > heading_end).unwrap_or(code.start + 1)
+        // The Sprockell language gives the code at both ends of a function the line of its heading.
+        let closing_line = self.line(code.end - 1);
+        if whole.clone().any(|at| self.line(at) > closing_line) {
+            heading_end = heading_end.max(closing_line);
+        }
+        let is_statement = |&at: &u32| self.line(at) > heading_end;
+        match (whole.clone().find(is_statement), whole.clone().rfind(is_statement)) {
+            (Some(first), Some(last)) => first..last + 1,
+            _ => whole,
+        }
     }
 }
 

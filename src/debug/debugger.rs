@@ -88,7 +88,10 @@ impl Debugger {
                 self.has_moved = true;
                 return self.travel(Direction::Forwards, Movement::Continue, None, host);
             }
-            Command::Start => return Ok(self.start(host)),
+            Command::Start => {
+                let stop = self.session.restart(host);
+                return Ok(self.describe_stop(stop, true, false));
+            }
             Command::Break | Command::TemporaryBreak | Command::Watch | Command::Catch => {
                 self.set_trap(command, argument)?
             }
@@ -138,15 +141,6 @@ impl Debugger {
     fn inspector(&self) -> Inspector<'_> {
         let innermost = self.session.inspector();
         innermost.at_depth(innermost.depth - self.frame)
-    }
-
-    /// Goes to the first line, or for bytecode to the first instruction after `begin`.
-    fn start(&mut self, host: &mut dyn Host) -> Reply {
-        self.session.go_to(0);
-        self.session.focus = self.machine().current;
-        let stride = if self.session.atlas.is_bytecode { Stride::Instruction } else { Stride::Line };
-        let stop = self.session.forwards(Some(Goal { stride, deepest: usize::MAX }), host);
-        self.describe_stop(stop, true, false)
     }
 
     fn travel(

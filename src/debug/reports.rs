@@ -15,12 +15,17 @@ const LISTING_REACH: u32 = 5;
 
 /// `Name(arguments) at prog.luc:12`
 pub fn activation(inspector: Inspector) -> String {
-    let place = inspector.atlas.describe_place(inspector.instruction());
-    let preposition =
-        if inspector.atlas.is_bytecode || inspector.atlas.line(inspector.instruction()) != 0 { "at" } else { "in" };
-    let core =
-        if inspector.machine.cores.len() > 1 { format!(", on core {}", inspector.core_number) } else { String::new() };
-    format!("{} {preposition} {place}{core}\n", inspector.show_call())
+    match inspector.machine.cores.len() {
+        1 => format!("{}\n", call_and_place(inspector)),
+        _ => format!("{}, on core {}\n", call_and_place(inspector), inspector.core_number),
+    }
+}
+
+fn call_and_place(inspector: Inspector) -> String {
+    if inspector.atlas.is_in_library(inspector.activation().procedure) {
+        return format!("{} in the library", inspector.atlas.plan.name(inspector.activation().procedure));
+    }
+    format!("{} at {}", inspector.show_call(), inspector.atlas.describe_place(inspector.instruction()))
 }
 
 /// The same, after its number. The innermost is number 0.
@@ -82,7 +87,7 @@ pub fn cores(focused: Inspector) -> String {
     let mut text = String::new();
     for (number, core) in focused.machine.cores.iter().enumerate() {
         let inspector = Inspector::new(focused.atlas, focused.machine, number);
-        let place = format!("{} at {}", inspector.show_call(), focused.atlas.describe_place(core.next));
+        let place = call_and_place(inspector);
         let state = match focused.machine.describe_wait(number) {
             _ if core.status == Status::Ended => "has ended".to_owned(),
             Some(wait) => format!("{place}, {wait}"),

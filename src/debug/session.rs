@@ -75,6 +75,18 @@ impl Session {
         }
     }
 
+    /// Goes to the first line, or for bytecode to the first instruction after `begin`. No trap counts on the way.
+    pub fn restart(&mut self, host: &mut dyn Host) -> Stop {
+        self.go_to(0);
+        self.focus = self.machine().current;
+        let stride = if self.atlas.is_bytecode { Stride::Instruction } else { Stride::Line };
+        let traps = std::mem::take(&mut self.traps);
+        let stop = self.forwards(Some(Goal { stride, deepest: usize::MAX }), host);
+        self.traps = traps;
+        self.go_to(self.timeline.time());
+        stop
+    }
+
     pub fn forwards(&mut self, goal: Option<Goal>, host: &mut dyn Host) -> Stop {
         self.run_forwards(goal, host).unwrap_or_else(|fault| {
             self.focus = self.machine().current;
@@ -136,8 +148,10 @@ impl Session {
             }
             (end, stretch) = (start, LONGEST_STRETCH.min(2 * stretch));
         }
-        self.go_to(0);
-        Stop::AtStart
+        match self.restart(host) {
+            Stop::Arrived => Stop::AtStart,
+            stop => stop,
+        }
     }
 
     /// Replays up to `end`, and gives the last moment before `present` that has a reason to stop, with its core.

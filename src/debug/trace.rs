@@ -147,10 +147,15 @@ impl Tracer {
 impl OpenLine {
     fn add(&mut self, inspector: Inspector, location: Location) {
         let named = inspector.local_name_of(location);
-        if !named.is_in_source {
+        let is_part_of = |whole: &str| named.name.strip_prefix(whole).is_some_and(|rest| rest.starts_with('['));
+        let is_shown_whole =
+            inspector.is_in_language_memory(location) && self.assignments.iter().any(|(name, _)| is_part_of(name));
+        if !named.is_in_source || is_shown_whole {
             return;
         }
-        self.assignments.retain(|(name, _)| *name != named.name);
+        let holds =
+            |part: &str| part.strip_prefix(&named.name).is_some_and(|rest| rest.is_empty() || rest.starts_with('['));
+        self.assignments.retain(|(name, _)| !holds(name));
         if self.assignments.len() < ASSIGNMENTS_SHOWN {
             self.assignments.push((named.name, inspector.show(named.datum, IN_BRIEF)));
         } else {

@@ -1,5 +1,7 @@
 //! `--debug`, with its commands from a script. `debugger_terminal.rs` has a person's side of it.
 
+use std::fs;
+
 use insta::assert_snapshot;
 
 use super::{Folder, Ran};
@@ -242,12 +244,12 @@ fn the_sprockell_language_has_its_own_names() {
     let commands = "break 17; break bump; run; print x; print c = Colour.GREEN; continue; print *p; print main::x; \
                     watch row; continue; up; info locals; delete; continue; print fixed; backtrace";
     assert_snapshot!(transcript("memory.spl", commands), @"
-    $MAIN() at memory.spl:1
-    1     program memory;
+    $MAIN() at memory.spl:3
+    3     int[] fixed = [4, 5, 6];
     (lucajit) break 17
     Breakpoint 1 at memory.spl:17
     (lucajit) break bump
-    Breakpoint 2 at memory.spl:5
+    Breakpoint 2 at memory.spl:6
     (lucajit) run
     Breakpoint 1, main() at memory.spl:17
     17            printBool(x);
@@ -256,8 +258,8 @@ fn the_sprockell_language_has_its_own_names() {
     (lucajit) print c = Colour.GREEN
     c = Colour.GREEN = true
     (lucajit) continue
-    Breakpoint 2, bump(p = &main::x, row = [7, 8]) at memory.spl:5
-    5     def int bump(int* p, int[] row) {
+    Breakpoint 2, bump(p = &main::x, row = [7, 8]) at memory.spl:6
+    6         *p = *p + row[1];
     (lucajit) print *p
     *p = 1
     (lucajit) print main::x
@@ -290,9 +292,9 @@ fn the_sprockell_language_has_its_own_names() {
     (lucajit) print fixed
     fixed = [4, 5, 9]
     (lucajit) backtrace
-    #0  printArray() in the library
+    #0  printArray in the library
     #1  main() at memory.spl:20
-    #2  $MAIN() in the library
+    #2  $MAIN() at memory.spl
     ");
 }
 
@@ -368,13 +370,13 @@ fn bytecode_shows_instructions_and_the_lines_of_its_file() {
 
 #[test]
 fn mistakes_get_an_answer_and_the_session_goes_on() {
-    let commands = "brake; re; print hed; print a[3]; print head^; print a[; print i.x; print 1 / 0; break Psh; break 99; \
+    let commands = "braek; re; print hed; print a[3]; print head^; print a[; print i.x; print 1 / 0; break Psh; break 99; \
                     break *0; finish; up; delete 4; step x; watch; collection; heap dot no/such/file; reverse-next; print i";
     assert_snapshot!(transcript("list.luc", commands), @"
     $MAIN() at list.luc:17
     17      FOR i := 0 TO 2 DO
-    (lucajit) brake
-    error: there is no command `brake`; `help` lists them
+    (lucajit) braek
+    error: there is no command `braek`; did you mean `break`?
     (lucajit) re
     error: `re` may mean reverse-step, reverse-next, reverse-stepi, reverse-nexti, reverse-finish, reverse-continue
     (lucajit) print hed
@@ -411,8 +413,8 @@ fn mistakes_get_an_answer_and_the_session_goes_on() {
     error: cannot write the file: No such file or directory (os error 2)
     (lucajit) reverse-next
     This is the start of the run.
-    $MAIN() at list.luc:25
-    25    END.
+    $MAIN() at list.luc:17
+    17      FOR i := 0 TO 2 DO
     (lucajit) print i
     i = 0
     ");
@@ -444,4 +446,21 @@ fn a_stack_overflow_can_be_looked_at() {
     );
     let ran = debug(folder, "p.luc", "continue; backtrace; reverse-finish; backtrace 1");
     ran.told(1, "stack overflow").told(1, "more ...").told(1, "Down(n = 1) at p.luc:3");
+}
+
+/// Each `$` line of the page is run on its two files, and must print what follows it there.
+#[test]
+fn the_walk_in_the_manual_is_true() {
+    let page = fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/finding-a-bug.md")).unwrap();
+    let blocks = |kind: &str| page.split("```").filter_map(|block| block.strip_prefix(kind)).collect::<Vec<_>>();
+    let folder = Folder::new().with("sum.luc", blocks("pascal\n")[0]).with("sum.lvm", blocks("lisp\n")[0]);
+    let examples: Vec<&str> = blocks("console\n").into_iter().flat_map(|block| block.split("$ ").skip(1)).collect();
+    assert!(examples.len() >= 5);
+    for example in examples {
+        let (command, shown) = example.split_once('\n').unwrap();
+        let typed: String =
+            shown.lines().filter_map(|line| Some(format!("{}\n", line.strip_prefix("(lucajit) ")?))).collect();
+        let ran = folder.run(&format!("{{ {command}; }} 2>&1 <<'END'\n{typed}END"));
+        assert_eq!(ran.stdout.trim_end(), shown.trim_end(), "from `{command}`");
+    }
 }

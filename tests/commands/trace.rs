@@ -110,22 +110,18 @@ fn each_line_is_shown_with_what_it_assigned() {
       18  endprogram
     ");
     assert_snapshot!(trace("memory.spl"), @"
-       1  program memory;
        3  int[] fixed = [4, 5, 6];             | fixed[0] = 4, fixed[1] = 5, fixed[2] = 6
     call  main()
-      11  def int main() {
       12  int x = 1;                           | x = 1
       13  Colour c = Colour.GREEN;             | c = Colour.GREEN
-      14  int[] loose = [7, 8];                | loose = [7, 8], loose[0] = 7, loose[1] = 8
+      14  int[] loose = [7, 8];                | loose = [7, 8]
       16  bool x = true;                       | x = true
       17  printBool(x);
       19  fixed[2] = bump(&x, loose);
     call  bump(p = &main::x, row = [7, 8])
-       5  def int bump(int* p, int[] row) {
        6  *p = *p + row[1];                    | main::x = 9
        7  row[0] = 9;                          | row[0] = 9
        8  return *p;
-       5  def int bump(int* p, int[] row) {
       19  fixed[2] = bump(&x, loose);          | fixed[2] = 9
       20  printArray(loose, 5);
     ");

@@ -59,7 +59,7 @@ enum Entry {
     NoTarget,
     Unreached,
     /// By the first path, with its stack widened to cover the others.
-    Reached(Box<Arrival>),
+    Reached(Arrival),
 }
 
 pub(super) struct Checker<'a> {
@@ -119,7 +119,7 @@ impl<'a> Checker<'a> {
                 self.entries[target - body.begin] = Entry::Unreached;
             }
         }
-        self.entries[0] = Entry::Reached(Box::new(Arrival { from: body.begin, is_jump: false, stack: Box::default() }));
+        self.entries[0] = Entry::Reached(Arrival { from: body.begin, is_jump: false, stack: Box::default() });
         self.pending.clear();
         self.pending.push(Reverse((0, body.begin)));
         while let Some(Reverse((_, start))) = self.pending.pop() {
@@ -174,7 +174,7 @@ impl<'a> Checker<'a> {
         let arrival = |rules: &Rules| Arrival { from, is_jump, stack: rules.stack().into() };
         let entry = &mut self.entries[target - body.begin];
         let Entry::Reached(first) = entry else {
-            *entry = Entry::Reached(Box::new(arrival(&self.rules)));
+            *entry = Entry::Reached(arrival(&self.rules));
             self.pending.push(priority(self.rules.stack(), target));
             return Ok(());
         };
@@ -189,7 +189,7 @@ impl<'a> Checker<'a> {
             }
         }
         if !agrees {
-            let paths = [(**first).clone(), arrival(&self.rules)];
+            let paths = [first.clone(), arrival(&self.rules)];
             return Err(Trouble { at: target, kind: TroubleKind::Disagreement(paths) });
         }
         if has_widened {

@@ -68,7 +68,7 @@ impl<'a> Rules<'a> {
     }
 
     /// Runs the instruction with this number on the stack.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, op: Op, at: usize) -> Checked {
         let height = self.height;
         self.at = at;
@@ -97,7 +97,7 @@ impl<'a> Rules<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn rule(&mut self, op: Op) -> Checked {
         const INTEGER: Item = Item::INTEGER;
         let pushed = match op {
