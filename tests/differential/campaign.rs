@@ -19,7 +19,7 @@ use crate::worker::{Patience, Worker};
 
 const PROGRESS_INTERVAL: u64 = 1_000;
 
-/// Runs generated programs in every tier, and compares them with the interpreter.
+/// Runs generated programs in every tier, and compares them with the stack machine.
 #[derive(clap::Parser)]
 #[command(bin_name = "cargo test --release --test differential --")]
 pub struct Campaign {

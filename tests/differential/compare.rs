@@ -1,4 +1,4 @@
-//! The variants in which a program runs, and what it means for one to agree with the interpreter.
+//! The variants in which a program runs, and what it means for one to agree with the stack machine.
 
 use lucajit::Program;
 
@@ -7,13 +7,13 @@ use crate::dice::Dice;
 use crate::family::Family;
 use crate::observe::{Ending, Observation};
 
-pub const REFERENCE: &str = "--tier=interp";
+/// The stack machine shares nothing with the IR, so it also finds what is wrong in the translation.
+pub const REFERENCE: &str = "--tier=step";
 
 /// Early, in the first rounds of the main loop, and deep in the run.
 const SWITCH_POINTS: [&[u32]; 3] = [&[1, 2, 3], &[5, 7, 11, 20], &[40, 100, 250, 500]];
 const GC_STRESS: &str = "--gc-stress";
-/// The stack machine shares nothing with the IR, so it judges the interpreter itself.
-const STEP: &str = "--tier=step";
+const INTERP: &str = "--tier=interp";
 /// Not an option of `lucajit`: in place of a run, the optimiser's result is evaluated with every access checked.
 pub const AUDIT: &str = "--audit";
 const AUDIT_EVERY_PASS: &str = "--audit --every-pass";
@@ -48,15 +48,15 @@ pub fn variants(case: &Case, family: Family, dice: &mut Dice, thorough: bool) ->
             *variant += &format!(" --disable-pass={}", some_passes(dice).join(","));
         }
     }
-    // The stack machine's frames have another size.
-    if family != Family::Deep && (dice.chance(15) || thorough) {
-        variants.push(STEP.into());
+    // Most other variants start in the interpreter too. Deep programs are sized by its frames.
+    if family == Family::Deep || dice.chance(30) || thorough {
+        variants.push(INTERP.into());
     }
 
     let mut others = Vec::from(["--tier=auto", "--tier=jit", "--tier=jit --portable"].map(String::from));
     others.extend(switches.clone());
     if allocates {
-        others.extend([REFERENCE, "--tier=jit", &switches[1]].map(|tier| format!("{tier} {GC_STRESS}")));
+        others.extend([REFERENCE, INTERP, "--tier=jit", &switches[1]].map(|tier| format!("{tier} {GC_STRESS}")));
     }
     others.retain(|other| !variants.contains(other) && (dice.chance(3) || thorough));
     [variants, others].concat()
@@ -79,7 +79,8 @@ pub fn difference(case: &Case, variant: &str, reference: &Observation, actual: &
         return None;
     }
     let is_traced = case.options.iter().any(|option| option == "--trace-heap");
-    if reference.ending == Ending::OutOfMemory && !is_traced && !variant.contains(REFERENCE) {
+    let may_compile = !variant.contains(REFERENCE) && !variant.contains(INTERP);
+    if reference.ending == Ending::OutOfMemory && !is_traced && may_compile {
         // Compiled code may keep less alive, and so get further.
         let shared = &actual.output[..reference.output.len().min(actual.output.len())];
         return first_difference("output", &reference.output, shared);

@@ -62,7 +62,7 @@ impl Family {
         }
     }
 
-    /// Whether a program that ends like this in the interpreter is no use as a test, through nobody's fault.
+    /// Whether a program that ends like this on the stack machine is no use as a test, through nobody's fault.
     pub fn skips(self, ending: Ending) -> bool {
         match self {
             Self::Mutant => matches!(ending, Ending::Refused | Ending::Endless | Ending::StackOverflow),

@@ -1,4 +1,4 @@
-//! Differential tests: generated programs must behave in every tier as they do in the interpreter.
+//! Differential tests: generated programs must behave in every tier as they do on the stack machine.
 //!
 //! Without arguments this is an ordinary test of a fixed batch. With `--seeds` it runs any range of
 //! programs; see `docs/testing.md`.

@@ -42,7 +42,7 @@ impl Worker {
     pub fn observe(&mut self, case: &Case, variant: &str, patience: Patience) -> Observation {
         let mut options = format!("{} {variant}", case.options.join(" "));
         if patience == Patience::Short && variant == REFERENCE {
-            options += if cfg!(debug_assertions) { " --timeout=1" } else { " --timeout=0.05" };
+            options += if cfg!(debug_assertions) { " --timeout=2" } else { " --timeout=0.15" };
         }
         let seconds = if patience == Patience::Long { "60" } else { "5" };
         let request = [case.file_name(), &case.source(), &case.input_text(), &options, seconds];
