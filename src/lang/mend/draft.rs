@@ -7,6 +7,8 @@ use crate::source::{Edit, Source, Span};
 pub struct Draft {
     pub source: Source,
     patches: Vec<Patch>,
+    /// The mistakes that have lost a patch to the repair of another.
+    overwritten: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -36,7 +38,7 @@ pub fn edited(text: &str, edits: &[Edit]) -> String {
 
 impl Draft {
     pub fn new(text: &str) -> Self {
-        Self { source: Source::new("", text), patches: Vec::new() }
+        Self { source: Source::new("", text), patches: Vec::new(), overwritten: Vec::new() }
     }
 
     pub fn apply(&mut self, edits: &[Edit], mistake: usize) {
@@ -54,6 +56,9 @@ impl Draft {
         for patch in &self.patches[overlapped.clone()] {
             now = hull(now, patch.now);
             original = hull(original, patch.original);
+            if patch.mistake != mistake {
+                self.overwritten.push(patch.mistake);
+            }
         }
         let shift = |offset: u32| offset + edit.text.len() as u32 - edit.span.range().len() as u32;
         for later in &mut self.patches[overlapped.end..] {
@@ -73,9 +78,12 @@ impl Draft {
         self.patches[self.overlapped(span)].first().map(|patch| patch.mistake)
     }
 
-    /// The edits to the original text that mend a mistake.
+    /// The edits to the original text that mend a mistake. There are none if the draft no longer holds them all.
     pub fn edits_of(&self, mistake: usize) -> Vec<Edit> {
         let mut edits: Vec<Edit> = Vec::new();
+        if self.overwritten.contains(&mistake) {
+            return edits;
+        }
         for patch in self.patches.iter().filter(|patch| patch.mistake == mistake) {
             match edits.last_mut() {
                 Some(last) if last.span.end == patch.original.start => {
@@ -142,5 +150,15 @@ mod tests {
         draft.apply(&[edit(2, 7, "ENDFOR")], 0);
         draft.apply(&[edit(2, 2, "; ")], 0);
         assert_eq!(draft.edits_of(0), [edit(2, 5, "; ENDFOR")]);
+    }
+
+    #[test]
+    fn a_repair_that_was_partly_overwritten_is_not_offered() {
+        let mut draft = Draft::new("a b c d");
+        draft.apply(&[edit(0, 1, "A")], 0);
+        draft.apply(&[edit(2, 3, "B"), edit(6, 7, "D")], 1);
+        draft.apply(&[edit(0, 3, "x")], 0);
+        assert_eq!(draft.edits_of(0), [edit(0, 3, "x")]);
+        assert_eq!(draft.edits_of(1), []);
     }
 }

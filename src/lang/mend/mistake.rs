@@ -83,9 +83,11 @@ impl Mistake {
     }
 
     /// The error, with its repair as a fix if that has passed every test.
-    pub fn into_diagnostic(self, edits: Vec<Edit>) -> Diagnostic {
+    pub fn into_diagnostic(self, edits: Vec<Edit>, source: &Source) -> Diagnostic {
+        let changes_text = edits.iter().any(|edit| source[edit.span] != edit.text);
         match self.trust {
             Trust::StandIn => self.error,
+            _ if !changes_text => self.error,
             _ if !self.is_refuted || self.is_line_end => {
                 self.error.without_advice().with_fix(Fix { advice: self.advice, edits })
             }

@@ -50,7 +50,7 @@ pub fn diagnose(driver: Driver, source: &Source, dialect: Dialect, found: Vec<Di
 
     let mistakes = mender.mistakes.into_iter().enumerate();
     let mut errors: Vec<_> =
-        mistakes.map(|(number, each)| each.into_diagnostic(mender.draft.edits_of(number))).collect();
+        mistakes.map(|(number, each)| each.into_diagnostic(mender.draft.edits_of(number), source)).collect();
     errors.extend(checked);
     if !driver.phrasebook.blames_first_misfit {
         errors.sort_by_cached_key(|error| error.line_and_column(source));
