@@ -5,8 +5,9 @@
 
 use std::sync::Arc;
 
-use lucajit_runtime::Ration;
+use lucajit_runtime::{Ration, WORD};
 
+use super::LARGEST_FRAME;
 use crate::ir::{Function, Program};
 
 /// Reserved, not used. It is within the reach of a direct call.
@@ -33,6 +34,10 @@ impl Allowance {
     }
 
     pub(super) fn admits_procedure(&self, function: &Function) -> Result<(), String> {
+        // Cranelift would take a minute to find that out.
+        if function.variables.len() * WORD > LARGEST_FRAME {
+            return Err("it has too many variables for a frame of machine code".into());
+        }
         self.admits(function.size() * BYTES_PER_INSTRUCTION)
     }
 

@@ -145,6 +145,16 @@ fn what_is_too_large_to_compile_is_interpreted_and_the_rest_is_compiled() {
 }
 
 #[test]
+fn a_procedure_whose_frame_is_too_large_for_machine_code_is_interpreted() {
+    let each = |line: fn(u32) -> String| (0..270_000).map(line).collect::<String>();
+    let variables = each(|n| format!("VAR v{n} : INTEGER;\n"));
+    let body = each(|n| format!("READ v{n};\n")) + &each(|n| format!("s := s + v{n};\n"));
+    let declarations = format!("VAR s : INTEGER; PROCEDURE Wide(); {variables} BEGIN {body} END;");
+    let folder = Folder::with_luca(&declarations, "Wide(); WRITE s;").with("ones", "1 ".repeat(270_000));
+    folder.run("lucajit --tier=jit --stats p.luc < ones").showed("270000").told(0, "Wide: it has too many variables");
+}
+
+#[test]
 fn output_is_cut_at_the_same_byte_and_line_in_every_tier() {
     let statements = "FOR i := 1 TO 3000 DO WRITE 123; WRITE 'x'; ENDFOR;\nWRITE 45;\nWRITE \"text\";\nWRITE 0.5;";
     let folder = Folder::with_luca("VAR i : INTEGER;", statements);
