@@ -36,7 +36,7 @@ impl Allowance {
     pub(super) fn admits_procedure(&self, function: &Function) -> Result<(), String> {
         // Cranelift would take a minute to find that out.
         if function.variables.len() * WORD > LARGEST_FRAME {
-            return Err("it has too many variables for a frame of machine code".into());
+            return Err("a procedure has too many variables for a frame of machine code".into());
         }
         self.admits(function.size() * BYTES_PER_INSTRUCTION)
     }

@@ -151,7 +151,7 @@ fn a_procedure_whose_frame_is_too_large_for_machine_code_is_interpreted() {
     let body = each(|n| format!("READ v{n};\n")) + &each(|n| format!("s := s + v{n};\n"));
     let declarations = format!("VAR s : INTEGER; PROCEDURE Wide(); {variables} BEGIN {body} END;");
     let folder = Folder::with_luca(&declarations, "Wide(); WRITE s;").with("ones", "1 ".repeat(270_000));
-    folder.run("lucajit --tier=jit --stats p.luc < ones").showed("270000").told(0, "Wide: it has too many variables");
+    folder.run("lucajit --tier=jit --stats p.luc < ones").showed("270000").told(0, "has too many variables");
 }
 
 #[test]
