@@ -43,7 +43,7 @@ pub fn convert_ifs(function: &mut Function, scope: &Scope) -> bool {
     let mut changed = false;
     for id in function.blocks.ids() {
         if let Some(plan) = Plan::of(function, &arms, id, in_tight_loop[id].then_some(&memory))
-            && plan.is_worthwhile(frequencies.chances[id])
+            && plan.is_worthwhile(frequencies.chances[id], in_tight_loop[id])
         {
             plan.apply(function, id);
             changed = true;
@@ -173,12 +173,14 @@ impl Plan {
         (moves.len() <= MOST_MOVES && moves.iter().all(|ty| matches!(ty, Type::Int | Type::Pointer))).then_some(plan)
     }
 
-    fn is_worthwhile(&self, chance: Chance) -> bool {
-        // A bare move costs no more than its branch, and the profile may only have seen an edge of the data.
-        if self.pure.is_empty() && self.stores.is_empty() {
+    fn is_worthwhile(&self, chance: Chance, in_tight_loop: bool) -> bool {
+        let loads = self.pure.iter().any(|inst| matches!(inst.op, Op::Load(..)));
+        // The profile may only have seen an edge of the data. So it is not asked about a bare move, which costs no
+        // more than its branch, nor in a tight loop, which may be vectorised once it has no branch.
+        let is_bare_move = self.pure.is_empty() && self.stores.is_empty();
+        if is_bare_move || (in_tight_loop && !loads) {
             return true;
         }
-        let loads = self.pure.iter().any(|inst| matches!(inst.op, Op::Load(..)));
         if chance.is_measured {
             chance.of_rarer_edge() > if loads { UNPREDICTABLE } else { PREDICTABLE }
         } else {
