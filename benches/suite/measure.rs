@@ -90,6 +90,10 @@ impl Race {
                 Err(error) => fail(&mut self.row, *runner, &error),
             }
         }
+        // The first to run after another program tends to be slower, so the runners take turns at that.
+        if !self.contestants.is_empty() {
+            self.contestants.rotate_left(1);
+        }
     }
 }
 
