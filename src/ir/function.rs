@@ -184,6 +184,11 @@ impl Block {
         self.insts.first().map_or(self.site, |inst| inst.site)
     }
 
+    /// Whether a run that goes well seldom or never comes here.
+    pub fn is_abnormal(&self) -> bool {
+        self.heat == Heat::Cold || self.exit == Exit::Unreachable
+    }
+
     /// The index of the first check that cannot pass.
     pub fn certain_failure(&self) -> Option<usize> {
         self.insts.iter().position(|inst| matches!(inst.op, Op::Check(test, a, b) if test.outcome(a, b) == Some(false)))

@@ -82,6 +82,11 @@ impl Place {
         Some(start(low)..start(high) + i64::from(bytes))
     }
 
+    /// Whether it is surely one element. An access whose bounds are not stated may be of a whole vector.
+    pub fn has_known_extent(self) -> bool {
+        self.index.is_none() || self.valid.is_some()
+    }
+
     /// Whether a machine's address can do its multiplication.
     pub fn has_machine_scale(self) -> bool {
         matches!(self.scale, 1 | 2 | 4 | 8)

@@ -32,6 +32,11 @@ impl Type {
         matches!(self, Self::Pointer | Self::Address)
     }
 
+    /// Whether it can be the base of a place.
+    pub fn leads_to_memory(self) -> bool {
+        matches!(self, Self::Pointer | Self::Address | Self::Unrooted)
+    }
+
     pub fn is_word(self) -> bool {
         !matches!(self, Self::Vector { .. })
     }

@@ -127,14 +127,13 @@ fn is_comparable(function: &Function, condition: Condition, lanes: Option<u8>) -
 fn is_well_typed(function: &Function, inst: &Inst) -> bool {
     let result = inst.result().map_or(Type::Int, |reg| function.regs[reg]);
     let has = |operand, ty| has_type(function, operand, ty);
-    let is_address = |ty| matches!(ty, Type::Pointer | Type::Address | Type::Unrooted);
     let is_sound_place = |place: Place| {
         place.index.is_none_or(|index| function.regs[index] == Type::Int)
-            && place.base_reg().is_none_or(|base| is_address(function.regs[base]))
+            && place.base_reg().is_none_or(|base| function.regs[base].leads_to_memory())
     };
     // Bounds are those of one element, so a vector has none.
     let is_access = |ty: Type, kind: Kind, place: Place| match ty {
-        Type::Vector { kind: lane, .. } => lane == kind && place.extent(0).is_none(),
+        Type::Vector { kind: lane, .. } => lane == kind && !place.has_known_extent(),
         _ => ty == kind.ty(),
     };
     if let Type::Vector { kind, lanes } = result
@@ -155,7 +154,7 @@ fn is_well_typed(function: &Function, inst: &Inst) -> bool {
             Op::Binary(Binary::Sub, left, right) if function.type_of(left) == Type::Unrooted => {
                 has(right, Type::Unrooted) && result == Type::Int
             }
-            Op::Binary(_, left, right) => has(left, result) && has(right, result) && !is_address(result),
+            Op::Binary(_, left, right) => has(left, result) && has(right, result) && !result.leads_to_memory(),
             Op::Select(condition, yes, no) => {
                 is_comparable(function, condition, lanes_of(result)) && has(yes, result) && has(no, result)
             }

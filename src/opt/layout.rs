@@ -30,8 +30,7 @@ pub fn lay_out(function: &Function, scope: &Scope) -> Table<BlockId, Layout> {
             let is_rare = chance.is_measured && chance.of_edge(number) < RARE && !leaves_loop(target);
             is_usual[target] |= is_usual[id] && !is_rare;
         }
-        let is_abnormal = block.heat == Heat::Cold || block.exit == Exit::Unreachable;
-        layout[id].is_out_of_line = id != ENTRY && (is_abnormal || !is_usual[id]);
+        layout[id].is_out_of_line = id != ENTRY && (block.is_abnormal() || !is_usual[id]);
         if matches!(block.exit, Exit::Branch(..)) {
             layout[id].fall_through = fall_through(function, &cfg, &loops, &frequencies, id);
         }

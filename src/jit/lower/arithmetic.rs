@@ -144,15 +144,10 @@ impl Lowering<'_> {
     fn check_real_divisor(&mut self, divisor: Value, operands: [Operand; 2]) {
         let zero = self.builder.ins().f64const(0.0);
         let is_suspect = self.builder.ins().fcmp(FloatCC::UnorderedOrEqual, divisor, zero);
-        let done = self.builder.create_block();
-        self.rarely(is_suspect, |this| {
+        self.rare_detour(is_suspect, |this| {
             let is_zero = this.builder.ins().fcmp(FloatCC::Ordered, divisor, divisor);
             this.fail_if(is_zero, Trap::Check(Test::RealDivisor), &operands);
-            this.builder.ins().jump(done, &[]);
         });
-        self.builder.ins().jump(done, &[]);
-        self.builder.seal_block(done);
-        self.enter(done);
     }
 
     fn is_outside(&mut self, x: Value, low: i64, high: i64) -> Value {

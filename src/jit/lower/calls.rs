@@ -101,14 +101,10 @@ impl Lowering<'_> {
 
     /// Asks for more stack if `top` is beyond the limit. The host grants it or ends the run, and does not collect.
     pub(super) fn grow_stack_if(&mut self, beyond: IntCC, top: Value, limit: Value, request: u32) {
-        let (is_beyond, done) = (self.builder.ins().icmp(beyond, top, limit), self.builder.create_block());
-        self.rarely(is_beyond, |this| {
+        let is_beyond = self.builder.ins().icmp(beyond, top, limit);
+        self.rare_detour(is_beyond, |this| {
             this.pausing(&Pause::default(), |this| this.request(this.environment.links.rare_request, request, &[top]));
-            this.builder.ins().jump(done, &[]);
         });
-        self.builder.ins().jump(done, &[]);
-        self.builder.seal_block(done);
-        self.enter(done);
     }
 
     /// At loop heads and calls. No code is needed if the run cannot be stopped, or can be without its help.
@@ -148,6 +144,18 @@ impl Lowering<'_> {
         fill(self);
         self.is_cold = was_cold;
         self.enter(usual);
+    }
+
+    /// A rare path that comes back, and brings no value.
+    pub(super) fn rare_detour(&mut self, condition: Value, fill: impl FnOnce(&mut Self)) {
+        let done = self.builder.create_block();
+        self.rarely(condition, |this| {
+            fill(this);
+            this.builder.ins().jump(done, &[]);
+        });
+        self.builder.ins().jump(done, &[]);
+        self.builder.seal_block(done);
+        self.enter(done);
     }
 
     /// Goes on in a block that the rare path has jumped to already.

@@ -28,8 +28,7 @@ impl<'a> Memory<'a> {
         if !self.may_overlap((a, a_kind.bytes()), (b, b_kind.bytes())) {
             return false;
         }
-        // An access whose bounds are not stated may be of a whole vector.
-        if a.base != b.base || a.extent(0).is_none() || b.extent(0).is_none() {
+        if a.base != b.base || !a.has_known_extent() || !b.has_known_extent() {
             return true;
         }
         let distance = i64::from(a.offset) - i64::from(b.offset);

@@ -37,8 +37,7 @@ impl Contents {
     }
 
     pub fn add(&mut self, scalar @ (_, place): Scalar, value: Operand) {
-        // An access whose bounds are not stated may be of a whole vector.
-        if place.extent(0).is_some() {
+        if place.has_known_extent() {
             self.0.push((scalar, value));
             self.0.drain(..self.0.len().saturating_sub(MOST_KNOWN));
         }

@@ -6,7 +6,7 @@
 
 use super::cfg::Cfg;
 use super::loops::{Loop, Loops};
-use crate::ir::{BlockId, Condition, Domain, ENTRY, Exit, Function, Heat, Table};
+use crate::ir::{BlockId, Condition, Domain, ENTRY, Exit, Function, Table};
 use crate::lvm::Relation;
 
 /// Fewer outcomes than this say little.
@@ -118,8 +118,7 @@ fn chance(
         [false, true] => Some(guess(1.0 - chance)),
         _ => None,
     };
-    let is_abnormal =
-        |target| function.blocks[target].heat == Heat::Cold || function.blocks[target].exit == Exit::Unreachable;
+    let is_abnormal = |target: BlockId| function.blocks[target].is_abnormal();
     if let Some(chance) = rule(&is_abnormal, 0.0) {
         return chance;
     }

@@ -130,9 +130,7 @@ impl Destination<'_, '_, '_> {
         if !is_certain && !inst.requirements(types).into_iter().all(|it| self.facts.meet(it)) {
             return Verdict::Stays;
         }
-        let leads_into_heap = |&reg: &Reg| {
-            matches!(types[reg], Type::Pointer | Type::Address | Type::Unrooted) && memory.may_be_in_heap(reg)
-        };
+        let leads_into_heap = |&reg: &Reg| types[reg].leads_to_memory() && memory.may_be_in_heap(reg);
         match inst.result().filter(leads_into_heap) {
             None => Verdict::Moves,
             // It would keep an object alive for longer, or outlive a collection without being a root.

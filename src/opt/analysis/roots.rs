@@ -2,7 +2,7 @@
 //! take them from here.
 
 use super::alias::Memory;
-use crate::ir::{BlockId, Function, Liveness, Reg, Table, Type};
+use crate::ir::{BlockId, Function, Liveness, Reg, Table};
 
 /// Machine code saves each live pointer at each point that may collect, which grows as the square of their number.
 /// So beyond this they stay in slots, which a frame's map lists once.
@@ -13,9 +13,7 @@ pub struct Survivors(Table<BlockId, Vec<Vec<Reg>>>);
 
 impl Survivors {
     pub fn of(function: &Function, memory: &Memory) -> Self {
-        let may_move = |reg| {
-            matches!(function.regs[reg], Type::Pointer | Type::Address | Type::Unrooted) && memory.may_be_in_heap(reg)
-        };
+        let may_move = |reg: Reg| function.regs[reg].leads_to_memory() && memory.may_be_in_heap(reg);
         let collects = function.insts().any(|inst| memory.collects(&inst.op));
         let liveness = Liveness::of(function, |reg| collects && may_move(reg));
         Self(function.blocks.ids().map(|id| liveness.across(function, id, |inst| memory.collects(&inst.op))).collect())

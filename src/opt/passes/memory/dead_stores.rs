@@ -91,8 +91,7 @@ impl Doomed {
 
     fn step_back(&mut self, inst: &Inst, function: &Function, memory: &Memory) {
         match inst.op {
-            // An access whose bounds are not stated may be of a whole vector.
-            Op::Store(kind, place, _) if place.extent(0).is_some() && self.scalars.len() < MOST_KNOWN => {
+            Op::Store(kind, place, _) if place.has_known_extent() && self.scalars.len() < MOST_KNOWN => {
                 self.scalars.push((kind, place));
             }
             Op::CopyMemory { to, ty, .. } if self.whole_slots.len() < MOST_KNOWN => {
